@@ -1,0 +1,148 @@
+package grid
+
+import (
+	"iter"
+	"math/bits"
+	"sync/atomic"
+)
+
+// Mask is a subset of a block, at one bit for each index.
+type Mask struct {
+	Block Block
+	// Words holds the bits in storage order, lowest bit first.
+	Words []uint64
+}
+
+// NewMask returns the empty subset of b.
+func NewMask(b Block) *Mask { return &Mask{Block: b, Words: make([]uint64, b.Count()/64+2)} }
+
+// LowBits returns a word with its count lowest bits set.
+func LowBits(count int) uint64 { return 1<<uint(count) - 1 }
+
+// Has reports whether i, which may lie outside the block, is in the set.
+func (m *Mask) Has(i Index) bool { return m.Block.Contains(i) && m.Bit(m.Block.Offset(i)) }
+
+// Bit reports whether the index at a storage offset is in the set.
+func (m *Mask) Bit(offset int) bool { return m.Words[offset>>6]>>(offset&63)&1 != 0 }
+
+// SetBit adds the index at a storage offset. It is not for concurrent use.
+func (m *Mask) SetBit(offset int) { m.Words[offset>>6] |= 1 << (offset & 63) }
+
+// Run returns count ≤ 64 bits, from a storage offset on.
+func (m *Mask) Run(offset, count int) uint64 {
+	word, shift := offset>>6, uint(offset&63)
+	return (m.Words[word]>>shift | m.Words[word+1]<<(64-shift)) & LowBits(count)
+}
+
+// AddRun adds a word of bits, from a storage offset on. Concurrent calls are safe.
+func (m *Mask) AddRun(offset int, run uint64) {
+	word, shift := offset>>6, uint(offset&63)
+	if low := run << shift; low != 0 {
+		atomic.OrUint64(&m.Words[word], low)
+	}
+	if high := run >> (64 - shift); high != 0 {
+		atomic.OrUint64(&m.Words[word+1], high)
+	}
+}
+
+// Count returns the size of the set.
+func (m *Mask) Count() int {
+	count := 0
+	for _, word := range m.Words {
+		count += bits.OnesCount64(word)
+	}
+	return count
+}
+
+// Offsets yields the storage offsets of the set, in order.
+func (m *Mask) Offsets() iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for w, word := range m.Words {
+			for ; word != 0; word &= word - 1 {
+				if !yield(w<<6 + bits.TrailingZeros64(word)) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// runs cuts the rows of b into pieces of at most 64, and yields each one's first index and length.
+func (b Block) runs() iter.Seq2[Index, int] {
+	return func(yield func(Index, int) bool) {
+		last := b.Dim - 1
+		for i := range b.Rows() {
+			for ; i[last] < b.Hi[last]; i[last] += 64 {
+				if !yield(i, min(64, b.Hi[last]-i[last])) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// CountIn returns the number of indices of b that are in the set.
+func (m *Mask) CountIn(b Block) int {
+	count := 0
+	for i, length := range b.Intersect(m.Block).runs() {
+		count += bits.OnesCount64(m.Run(m.Block.Offset(i), length))
+	}
+	return count
+}
+
+// Covers reports whether all of b is in the set.
+func (m *Mask) Covers(b Block) bool { return m.CountIn(b) == b.Count() }
+
+// AddBlock adds all of b, which lies in the mask's block.
+func (m *Mask) AddBlock(b Block) {
+	for i, length := range b.runs() {
+		m.AddRun(m.Block.Offset(i), LowBits(length))
+	}
+}
+
+// AddMask adds the part of another set that lies in this one's block.
+func (m *Mask) AddMask(other *Mask) {
+	for i, length := range other.Block.Intersect(m.Block).runs() {
+		m.AddRun(m.Block.Offset(i), other.Run(other.Block.Offset(i), length))
+	}
+}
+
+// Without returns the indices of m that are not in other, which has the same block.
+func (m *Mask) Without(other *Mask) *Mask {
+	rest := NewMask(m.Block)
+	for w, word := range m.Words {
+		rest.Words[w] = word &^ other.Words[w]
+	}
+	return rest
+}
+
+// Bounds returns the least block that holds the set.
+func (m *Mask) Bounds() Block {
+	bounds, last := Block{Dim: m.Block.Dim}, m.Block.Dim-1
+	for i, length := range m.Block.runs() {
+		if run := m.Run(m.Block.Offset(i), length); run != 0 {
+			piece := Single(bounds.Dim, i)
+			piece.Lo[last], piece.Hi[last] = i[last]+bits.TrailingZeros64(run), i[last]+bits.Len64(run)
+			bounds = bounds.Hull(piece)
+		}
+	}
+	return bounds
+}
+
+// Cells takes m as a set of vertices. It returns the cells with some corner in
+// the set, and those with all corners in it.
+func (m *Mask) Cells() (some, all *Mask) {
+	cells := m.Block.Grow(0, -1)
+	some, all = NewMask(cells), NewMask(cells)
+	corners := m.Block.CornerOffsets()
+	for i, length := range cells.runs() {
+		lowest, or, and := m.Block.Offset(i), uint64(0), ^uint64(0)
+		for _, corner := range corners {
+			run := m.Run(lowest+corner, length)
+			or, and = or|run, and&run
+		}
+		some.AddRun(cells.Offset(i), or)
+		all.AddRun(cells.Offset(i), and)
+	}
+	return some, all
+}

@@ -1,0 +1,24 @@
+package grid
+
+import "gonum.org/v1/gonum/stat/combin"
+
+// Paths lists the simplices of a cell. Each is an order of the axes: its
+// vertices are the cell's lowest corner, and the corner after each step along
+// the next axis in that order.
+func Paths(dim int) [][]int { return combin.Permutations(dim, dim) }
+
+// CornerOffsets takes b as a block of vertices, and returns the storage offset
+// from a cell's lowest corner to each corner. Bit r of the position in the
+// result says whether that corner is the upper one along axis r.
+//
+// Two vertices share an edge of the triangulation exactly when they differ by
+// plus or minus one of these offsets, other than the first.
+func (b Block) CornerOffsets() []int {
+	offsets, strides := []int{0}, b.Strides()
+	for _, stride := range strides[:b.Dim] {
+		for _, lower := range offsets {
+			offsets = append(offsets, lower+stride)
+		}
+	}
+	return offsets
+}

@@ -1,0 +1,61 @@
+// Package work describes the machine that a job runs on, and spreads loops
+// over its threads. Which thread takes which index is arbitrary, so a loop's
+// result must not depend on it.
+package work
+
+import (
+	"context"
+	"sync"
+	"sync/atomic"
+
+	"example.com/contragen/runtime/system"
+)
+
+// Pool is the share of the machine that a job may use.
+type Pool struct {
+	Threads int
+	ISA     system.ISA
+	// Progress, if not nil, hears how far the current loop is, from any thread.
+	Progress func(done, total int)
+}
+
+// Each calls task for every index below count, in ascending order of start.
+// Calls with the same worker, which is below p.Threads, never overlap. Once ctx
+// ends it starts no more tasks and returns the cause.
+func (p Pool) Each(ctx context.Context, count int, task func(worker, index int)) error {
+	var next, done atomic.Int64
+	run := func(worker int) {
+		for ctx.Err() == nil {
+			index := int(next.Add(1)) - 1
+			if index >= count {
+				return
+			}
+			task(worker, index)
+			if p.Progress != nil {
+				p.Progress(int(done.Add(1)), count)
+			}
+		}
+	}
+	var others sync.WaitGroup
+	for worker := 1; worker < min(p.Threads, count); worker++ {
+		others.Go(func() { run(worker) })
+	}
+	run(0)
+	others.Wait()
+	return context.Cause(ctx)
+}
+
+// Quiet returns p without progress reports, for inner loops.
+func (p Pool) Quiet() Pool {
+	p.Progress = nil
+	return p
+}
+
+// PerWorker returns a function that gives each worker its own value, made on first use.
+func PerWorker[T any](p Pool, create func() T) func(worker int) T {
+	values := make([]func() T, max(p.Threads, 1))
+	for i := range values {
+		values[i] = sync.OnceValue(create)
+	}
+	return func(worker int) T { return values[worker]() }
+}

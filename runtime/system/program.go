@@ -1,0 +1,64 @@
+package system
+
+// Op is the operation of an Instruction.
+type Op uint8
+
+// The operations. A and B are the numbers of earlier instructions unless stated.
+const (
+	Variable Op = iota // x[A]
+	Constant           // Definition.Constants[A]
+	Neg
+	Add
+	Sub
+	Mul
+	Div
+	PowInt // A to the power of the integer B
+	Pow
+	Sin
+	Cos
+	Tan
+	Exp
+	Log
+	Sqrt
+	Tanh
+	Sinh
+	Cosh
+	Atan
+	Positive // A where A > 0, and undefined elsewhere
+	Nonzero  // A where A ≠ 0, and undefined elsewhere
+)
+
+// Instruction computes one value.
+type Instruction struct {
+	Op   Op
+	A, B int
+}
+
+// Zero stands in Program.Outputs for a value that is identically zero.
+const Zero = -1
+
+// Program is straight-line code for a function of x.
+type Program struct {
+	Code []Instruction
+	// Outputs lists the instructions whose values are the results.
+	Outputs []int
+	// Guards lists instructions whose values must be defined. They carry the
+	// domain of f as it was written, which simplification may have widened.
+	// Where all are defined, f is analytic.
+	Guards []int
+}
+
+// Programs holds the functions of one system. Matrices are stored by rows,
+// and x⁽ᵏ⁾ is the k-th time derivative of the solution through x.
+type Programs struct {
+	// Field gives f.
+	Field Program
+	// Jacobian gives f, then Df.
+	Jacobian Program
+	// Bounds gives Definition.Partials, and has guards.
+	Bounds Program
+	// Series gives x⁽¹⁾ to x⁽ᴼʳᵈᵉʳ⁺¹⁾, and has guards.
+	Series Program
+	// Variation gives x⁽¹⁾ to x⁽ᴼʳᵈᵉʳ⁾, then their Jacobians.
+	Variation Program
+}
