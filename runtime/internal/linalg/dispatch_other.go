@@ -1,3 +1,5 @@
+//go:build !amd64
+
 package linalg
 
 import "example.com/contragen/runtime/system"

@@ -1,5 +1,7 @@
 package linalg
 
+//go:generate go run ../../../gen/internal/asm/linalg -out kernels_amd64.s -stubs kernels_amd64.go -pkg linalg
+
 // elimination is one call of the inner kernel, which sets C -= A Bᵀ for a panel
 // A and a strip B. All positions index the matrix's vectors.
 type elimination struct {

@@ -1,0 +1,25 @@
+// Command linalg writes the amd64 kernels of the runtime's package linalg.
+//
+// The kernels work on blocks of 8 by 8 values, one cache line to a column. Both
+// instruction sets apply the same operations to each entry in the same order,
+// so they agree to the bit.
+package main
+
+import (
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+const (
+	valueBytes  = 8
+	blockRows   = 8
+	columnBytes = blockRows * valueBytes
+	panelStrips = 3
+)
+
+func main() {
+	eliminate(level{name: "AVX2", lanes: 4, register: func() reg.VecVirtual { return build.YMM() }})
+	eliminate(level{name: "AVX512", lanes: 8, register: func() reg.VecVirtual { return build.ZMM() }})
+	transpose()
+	build.Generate()
+}
