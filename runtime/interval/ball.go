@@ -70,12 +70,15 @@ func (x Ball) Sub(y Ball) Ball {
 }
 
 // Mul encloses x·y: (a±r)(b±s) is within |a|s + r(|b|+s) of ab, and ab within
-// u·|m| of m. No term is rounded more than 5 times, and tiny covers underflow.
-// An infinite field makes its term Inf or NaN, even when the other factor is 0.
+// u·|ab| of its rounding. No term is rounded more than 6 times, and tiny covers
+// underflow. An infinite field makes its term Inf or NaN, even when the other
+// factor is 0. The body only just fits the compiler's budget for inlining.
 func (x Ball) Mul(y Ball) Ball {
-	m := float64(x.Mid * y.Mid)
-	return Ball{m, float64((float64(math.Abs(x.Mid)*y.Rad) + float64(x.Rad*(math.Abs(y.Mid)+y.Rad)) +
-		(float64(u*math.Abs(m)) + tiny)) * grow)}
+	a, b := math.Abs(x.Mid), math.Abs(y.Mid)
+	return Ball{
+		float64(x.Mid * y.Mid),
+		float64((float64(a*y.Rad) + float64(x.Rad*(b+y.Rad)) + (float64(u*(a*b)) + tiny)) * grow),
+	}
 }
 
 // Sqr encloses x², as Mul does: (a±r)² is within r(2|a|+r) of a².
