@@ -1,0 +1,58 @@
+package rbf
+
+import (
+	"context"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/lapack/lapack64"
+
+	"example.com/contragen/runtime/internal/linalg"
+	"example.com/contragen/runtime/internal/work"
+)
+
+// matrix is the lower triangle of a symmetric matrix, as linalg.Envelope stores it.
+type matrix interface {
+	SetRow(i, col int, values []float64)
+	Factor(ctx context.Context, pool work.Pool) error
+	Solve(b []float64)
+	Clear()
+}
+
+// band is the matrix of the generic path, which gonum factors.
+type band struct{ blas64.SymmetricBand }
+
+func bandwidth(envelope []int) (width int) {
+	for i, first := range envelope {
+		width = max(width, i-first)
+	}
+	return width
+}
+
+func bandBytes(envelope []int) int { return 8 * len(envelope) * (bandwidth(envelope) + 1) }
+
+func bandFlops(envelope []int) float64 {
+	n, k := float64(len(envelope)), float64(bandwidth(envelope)+1)
+	return k * k * (n - 2*k/3)
+}
+
+func newBand(envelope []int) band {
+	n, k := len(envelope), bandwidth(envelope)
+	return band{blas64.SymmetricBand{Uplo: blas.Lower, N: n, K: k, Stride: k + 1, Data: make([]float64, n*(k+1))}}
+}
+
+func (b band) SetRow(i, col int, values []float64) { copy(b.Data[i*b.Stride+b.K+col-i:], values) }
+
+func (b band) Clear() { clear(b.Data) }
+
+func (b band) Factor(ctx context.Context, _ work.Pool) error {
+	if _, ok := lapack64.Pbtrf(b.SymmetricBand); !ok {
+		return linalg.ErrNotPositive
+	}
+	return context.Cause(ctx)
+}
+
+func (b band) Solve(x []float64) {
+	factor := blas64.TriangularBand{Uplo: b.Uplo, Diag: blas.NonUnit, N: b.N, K: b.K, Stride: b.Stride, Data: b.Data}
+	lapack64.Pbtrs(factor, blas64.General{Rows: b.N, Cols: 1, Stride: 1, Data: x})
+}
