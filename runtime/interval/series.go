@@ -11,10 +11,10 @@ import "math"
 // takes 2 or 3 more roundings. With truncation, the error relative to the tail is:
 //
 //	series  range of r   q      tail  truncation
-//	expm1   ±0.347       6.7u   2u    0.8u
+//	expm1   ±0.347       6.5u   2u    0.8u
 //	sin     ±0.786       5.4u   3u    0.1u
 //	cos     ±0.786       5.7u   2u    0.1u
-//	atanh   ±0.172       5.1u   3u    0.1u
+//	atanh   ±0.172       5.3u   3u    0.1u
 //	atan    ±0.126       5.2u   3u    0.1u
 type series [12]float64
 
