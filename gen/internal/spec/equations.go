@@ -1,0 +1,95 @@
+package spec
+
+import (
+	"path/filepath"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/pelletier/go-toml/v2/unstable"
+	"golang.org/x/text/unicode/norm"
+
+	"example.com/contragen/runtime/formula"
+	"example.com/contragen/runtime/system"
+)
+
+const maxNameLength = 100
+
+// readName falls back on the file's name.
+func (r *reader) readName() error {
+	name, offset := strings.TrimSuffix(filepath.Base(r.path), filepath.Ext(r.path)), 0
+	if v := r.root.get("name"); v != nil {
+		var err error
+		if name, err = r.string(v); err != nil {
+			return err
+		}
+		offset = v.offset
+	}
+	switch length := utf8.RuneCountInString(name); {
+	case strings.TrimSpace(name) == "":
+		return r.errorAt(offset, `the name is empty; write one such as name = "pendulum"`)
+	case length > maxNameLength:
+		return r.errorAt(offset, "the name has %d characters and the limit is %d; shorten it", length, maxNameLength)
+	case strings.ContainsFunc(name, func(c rune) bool { return !unicode.IsGraphic(c) }):
+		return r.errorAt(offset, "the name %s has a line break or a control character; use printable text on one line", quoted(name))
+	}
+	r.spec.Name = name
+	return nil
+}
+
+func (r *reader) readVariables() error {
+	v, err := r.require("variables", `["x", "y"]`)
+	if err != nil {
+		return err
+	}
+	if v.kind != unstable.Array {
+		return r.errKind(v, `an array such as ["x", "y"]`)
+	}
+	if n := len(v.items); n < 1 || n > system.MaxDimension {
+		return r.errorAt(v.offset, "there are %d variables; give from 1 to %d", n, system.MaxDimension)
+	}
+	for _, item := range v.items {
+		name, err := r.string(item)
+		if err != nil {
+			return err
+		}
+		if err := r.declare(name, item.offset); err != nil {
+			return err
+		}
+		r.spec.Variables = append(r.spec.Variables, name)
+	}
+	return nil
+}
+
+// declare adds a variable or a parameter. Names clash if formulas would take
+// them for one another, as with the micro sign and μ.
+func (r *reader) declare(name string, offset int) error {
+	if err := formula.CheckName(name); err != nil {
+		return r.errorAt(offset, "%v", err)
+	}
+	folded := norm.NFKC.String(name)
+	for i, earlier := range r.names {
+		if norm.NFKC.String(earlier) != folded {
+			continue
+		}
+		role := "parameter"
+		if i < len(r.spec.Variables) {
+			role = "variable"
+		}
+		return r.errorAt(offset, "the name %s is taken by the %s %s; rename one of them", name, role, earlier)
+	}
+	r.names = append(r.names, name)
+	return nil
+}
+
+func (r *reader) readEquations() error {
+	v, err := r.require("f", `["-y", "x - y"]`)
+	if err != nil {
+		return err
+	}
+	if r.spec.F, err = perVariable(r, v, "one formula", r.formula); err != nil {
+		return err
+	}
+	r.spec.Equations, err = perVariable(r, v, "one formula", r.formulaText)
+	return err
+}
