@@ -172,3 +172,15 @@ func TestInvalidPropagates(t *testing.T) {
 		}
 	}
 }
+
+// Where the compiler fuses, an inlined method must still see the rounded product.
+func TestCallersProductIsNotFused(t *testing.T) {
+	s := newSampler()
+	for range 100 {
+		a, b := s.uniform(1, 2), s.uniform(1, 2)
+		x, rounded := Ball{a * b, 0}, Ball{float64(a * b), 0}
+		if !Point(a*b).Finite() || !x.Finite() || x.Sub(rounded).Mid != 0 || x.Add(rounded.Neg()).Mid != 0 {
+			t.Fatalf("%x · %x was fused", a, b)
+		}
+	}
+}

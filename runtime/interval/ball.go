@@ -21,12 +21,14 @@ const (
 
 func invalid() Ball { return Ball{math.NaN(), math.NaN()} }
 
-// Finite reports whether x is valid. A difference v-v is 0 for finite v, else NaN.
-func (x Ball) Finite() bool { return (x.Mid-x.Mid)+(x.Rad-x.Rad) == 0 }
+// Finite reports whether x is valid.
+func (x Ball) Finite() bool {
+	return math.Abs(x.Mid) <= math.MaxFloat64 && math.Abs(x.Rad) <= math.MaxFloat64
+}
 
 // Mag is an upper bound of |x|; it is NaN or +Inf if x is invalid. The sum is
 // exact where it is subnormal, and grow covers both roundings elsewhere.
-func (x Ball) Mag() float64 { return float64((math.Abs(x.Mid) + x.Rad) * grow) }
+func (x Ball) Mag() float64 { return float64((math.Abs(x.Mid) + float64(x.Rad)) * grow) }
 
 // Interval is the tightest interval that holds x, and undefined if x is invalid.
 func (x Ball) Interval() Interval {
@@ -59,14 +61,14 @@ func (x Ball) Neg() Ball { return Ball{-x.Mid, x.Rad} }
 // larger than that product rounded, even in underflow. The sums in the radius
 // are exact where it is subnormal, and grow covers them elsewhere.
 func (x Ball) Add(y Ball) Ball {
-	m := x.Mid + y.Mid
-	return Ball{m, float64((x.Rad + y.Rad + float64(u*math.Abs(m))) * grow)}
+	m := float64(x.Mid) + float64(y.Mid)
+	return Ball{m, float64((float64(x.Rad) + float64(y.Rad) + float64(u*math.Abs(m))) * grow)}
 }
 
 // Sub encloses x-y, as Add does x+y.
 func (x Ball) Sub(y Ball) Ball {
-	m := x.Mid - y.Mid
-	return Ball{m, float64((x.Rad + y.Rad + float64(u*math.Abs(m))) * grow)}
+	m := float64(x.Mid) - float64(y.Mid)
+	return Ball{m, float64((float64(x.Rad) + float64(y.Rad) + float64(u*math.Abs(m))) * grow)}
 }
 
 // Mul encloses x·y: (a±r)(b±s) is within |a|s + r(|b|+s) of ab, and ab within
@@ -77,7 +79,7 @@ func (x Ball) Mul(y Ball) Ball {
 	a, b := math.Abs(x.Mid), math.Abs(y.Mid)
 	return Ball{
 		float64(x.Mid * y.Mid),
-		float64((float64(a*y.Rad) + float64(x.Rad*(b+y.Rad)) + (float64(u*(a*b)) + tiny)) * grow),
+		float64((float64(a*y.Rad) + float64(x.Rad*(b+float64(y.Rad))) + (float64(u*(a*b)) + tiny)) * grow),
 	}
 }
 
@@ -85,7 +87,7 @@ func (x Ball) Mul(y Ball) Ball {
 func (x Ball) Sqr() Ball {
 	a := math.Abs(x.Mid)
 	m := float64(a * a)
-	return Ball{m, float64((float64(x.Rad*(a+a+x.Rad)) + (float64(u*m) + tiny)) * grow)}
+	return Ball{m, float64((float64(x.Rad*(a+a+float64(x.Rad))) + (float64(u*m) + tiny)) * grow)}
 }
 
 // Div encloses x/y, for y that excludes 0: (a±r)/(b±s) is within

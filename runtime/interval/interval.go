@@ -1,7 +1,8 @@
 // Package interval encloses real numbers rigorously, by their ends (Interval)
 // or by midpoint and radius (Ball). It trusts IEEE 754 arithmetic, square root
 // and FMA, and none of the elementary functions of package math. Products are
-// wrapped in float64(), which forbids fusion, so every platform gives the same bits.
+// wrapped in float64(), which forbids fusion, and so are the summands of inlined
+// methods, which may be a caller's products. Every platform gives the same bits.
 //
 // Unlike IEEE 1788, an operation whose argument is not wholly inside its domain
 // is undefined, and so is everything computed from it, even its product with 0.
@@ -39,7 +40,9 @@ func FromRat(r *big.Rat) Interval {
 func Pi() Interval { return Interval{0x1.921fb54442d18p1, 0x1.921fb54442d19p1} }
 
 // defined is false for a NaN end, reversed ends and equal infinite ends.
-func (x Interval) defined() bool { return x.Hi-x.Lo >= 0 }
+func (x Interval) defined() bool {
+	return x.Lo <= x.Hi && x.Lo <= math.MaxFloat64 && x.Hi >= -math.MaxFloat64
+}
 
 func (x Interval) definedIf(condition bool) Interval {
 	if condition && x.defined() {
