@@ -20,7 +20,7 @@ func (e *elimination) portable(data []vector) {
 	b := data[e.b:][:e.depth]
 	for s := range panelStrips {
 		c := (*[stripRows]vector)(data[e.c+s*e.stride:])
-		subtractProduct(c, data[e.a+s*e.stride:][:e.depth], b)
+		subtractProduct(c, data[e.a+s*e.stride:], b)
 		if e.solve {
 			solveBlock(c, (*[stripRows]vector)(data[e.b+e.depth:]))
 		}
@@ -28,24 +28,27 @@ func (e *elimination) portable(data []vector) {
 }
 
 // subtractProduct sets C -= A Bᵀ, four rows by two columns at a time: more
-// sums than that would not stay in the registers of every processor.
+// sums than that would not stay in the registers of every processor. The slice a
+// must be longer than b, as it is whenever C lies to its right.
 func subtractProduct(c *[stripRows]vector, a, b []vector) {
-	b = b[:len(a)]
 	for i := 0; i < stripRows-3; i += 4 {
 		for j := 0; j < stripRows-1; j += 2 {
 			u, v := &c[j], &c[j+1]
 			u0, u1, u2, u3 := u[i], u[i+1], u[i+2], u[i+3]
 			v0, v1, v2, v3 := v[i], v[i+1], v[i+2], v[i+3]
-			for k := range a {
-				x, y := (*[4]float64)(a[k][i:]), (*[2]float64)(b[k][j:])
-				u0 -= x[0] * y[0]
-				v0 -= x[0] * y[1]
-				u1 -= x[1] * y[0]
-				v1 -= x[1] * y[1]
-				u2 -= x[2] * y[0]
-				v2 -= x[2] * y[1]
-				u3 -= x[3] * y[0]
-				v3 -= x[3] * y[1]
+			for k := range b {
+				x, y := &a[k], &b[k]
+				u0 -= x[i] * y[j]
+				v0 -= x[i] * y[j+1]
+				u1 -= x[i+1] * y[j]
+				v1 -= x[i+1] * y[j+1]
+				// This bounds check keeps the compiler from forming all eight
+				// products first, which spills a sum and halves the speed on amd64.
+				_ = a[k+1]
+				u2 -= x[i+2] * y[j]
+				v2 -= x[i+2] * y[j+1]
+				u3 -= x[i+3] * y[j]
+				v3 -= x[i+3] * y[j+1]
 			}
 			u[i], u[i+1], u[i+2], u[i+3] = u0, u1, u2, u3
 			v[i], v[i+1], v[i+2], v[i+3] = v0, v1, v2, v3

@@ -7,7 +7,6 @@ package main
 
 import (
 	"github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/reg"
 )
 
 const (
@@ -18,8 +17,8 @@ const (
 )
 
 func main() {
-	eliminate(level{name: "AVX2", lanes: 4, register: func() reg.VecVirtual { return build.YMM() }})
-	eliminate(level{name: "AVX512", lanes: 8, register: func() reg.VecVirtual { return build.ZMM() }})
+	eliminate(level{name: "AVX2", lanes: 4, register: build.YMM})
+	eliminate(level{name: "AVX512", lanes: 8, register: build.ZMM})
 	transpose()
 	build.Generate()
 }
