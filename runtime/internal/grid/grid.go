@@ -152,16 +152,3 @@ func (g Grid) Floor(axis int, x float64) int {
 	}
 	return i
 }
-
-// Overlap returns the cells along an axis that share more than a point with
-// [lo, hi], as the range first ≤ i < end. Inside is false if [lo, hi] leaves the grid.
-func (g Grid) Overlap(axis int, lo, hi float64) (first, end int, inside bool) {
-	first, end = g.Floor(axis, lo), g.Floor(axis, hi)
-	if first < 0 || end < 0 || hi > g.At(axis, g.Size[axis]-1) {
-		return 0, 0, false
-	}
-	if g.At(axis, end) < hi {
-		end++
-	}
-	return first, end, true
-}

@@ -116,15 +116,37 @@ func (m *Mask) Without(other *Mask) *Mask {
 	return rest
 }
 
+// Complement returns the indices of the block that are not in the set.
+func (m *Mask) Complement() *Mask {
+	all := NewMask(m.Block)
+	all.AddBlock(m.Block)
+	return all.Without(m)
+}
+
+// Segments yields the set as pieces of rows.
+func (m *Mask) Segments() iter.Seq[Block] {
+	return func(yield func(Block) bool) {
+		last := m.Block.Dim - 1
+		for i, length := range m.Block.runs() {
+			for run := m.Run(m.Block.Offset(i), length); run != 0; {
+				first := bits.TrailingZeros64(run)
+				end := first + bits.TrailingZeros64(^(run >> first))
+				segment := Single(m.Block.Dim, i)
+				segment.Lo[last], segment.Hi[last] = i[last]+first, i[last]+end
+				if !yield(segment) {
+					return
+				}
+				run &^= LowBits(end)
+			}
+		}
+	}
+}
+
 // Bounds returns the least block that holds the set.
 func (m *Mask) Bounds() Block {
-	bounds, last := Block{Dim: m.Block.Dim}, m.Block.Dim-1
-	for i, length := range m.Block.runs() {
-		if run := m.Run(m.Block.Offset(i), length); run != 0 {
-			piece := Single(bounds.Dim, i)
-			piece.Lo[last], piece.Hi[last] = i[last]+bits.TrailingZeros64(run), i[last]+bits.Len64(run)
-			bounds = bounds.Hull(piece)
-		}
+	bounds := Block{Dim: m.Block.Dim}
+	for segment := range m.Segments() {
+		bounds = bounds.Hull(segment)
 	}
 	return bounds
 }
@@ -145,4 +167,19 @@ func (m *Mask) Cells() (some, all *Mask) {
 		all.AddRun(cells.Offset(i), and)
 	}
 	return some, all
+}
+
+// Corners takes m as a set of cells, and returns their corners.
+func (m *Mask) Corners() *Mask {
+	vertices := NewMask(m.Block.Corners())
+	corners := vertices.Block.CornerOffsets()
+	for i, length := range m.Block.runs() {
+		if run := m.Run(m.Block.Offset(i), length); run != 0 {
+			lowest := vertices.Block.Offset(i)
+			for _, corner := range corners {
+				vertices.AddRun(lowest+corner, run)
+			}
+		}
+	}
+	return vertices
 }

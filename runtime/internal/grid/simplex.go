@@ -10,9 +10,6 @@ func Paths(dim int) [][]int { return combin.Permutations(dim, dim) }
 // CornerOffsets takes b as a block of vertices, and returns the storage offset
 // from a cell's lowest corner to each corner. Bit r of the position in the
 // result says whether that corner is the upper one along axis r.
-//
-// Two vertices share an edge of the triangulation exactly when they differ by
-// plus or minus one of these offsets, other than the first.
 func (b Block) CornerOffsets() []int {
 	offsets, strides := []int{0}, b.Strides()
 	for _, stride := range strides[:b.Dim] {
@@ -21,4 +18,20 @@ func (b Block) CornerOffsets() []int {
 		}
 	}
 	return offsets
+}
+
+// Edges takes b as a block of vertices, and returns the storage offsets from an
+// inner vertex to its neighbours in the triangulation.
+func (b Block) Edges() (edges []int) {
+	for _, offset := range b.CornerOffsets()[1:] {
+		edges = append(edges, offset, -offset)
+	}
+	return edges
+}
+
+// Rim returns the indices on the faces of b.
+func (b Block) Rim() *Mask {
+	inner := NewMask(b)
+	inner.AddBlock(b.Grow(-1, -1))
+	return inner.Complement()
 }
