@@ -86,11 +86,12 @@ func (n TileLayout) EdgeEnd(r int) int { return n.EdgeStart(r) + 1 }
 // AtSize is the length of at.
 func (n TileLayout) AtSize() int { return n.EdgeStart(int(n)) }
 
-// The constants k begin with three groups of weights. With w^r = ∂P/∂x_r and |P|
-// the largest magnitude at the simplex's vertices, they bound the error of A by
+// The constants k begin with three groups of weights. With w^r = ∂P/∂x_r, |P| the
+// largest magnitude at the simplex's vertices and ΔP = Σ_r h_r |w^r|, they bound
+// the error of A by
 //
 //	H_ij = G_ij + G_ji + Σ_r |w^r_ij| FieldWeight(r)
-//	G_ij = Σ_c |P_ic| ValueWeight(c, j) + Σ_c Σ_r |w^r_ic| SlopeWeight(r, c, j).
+//	G_ij = Σ_c |P_ic| ValueWeight(c, j) + ΔP_ic ChangeWeight(c, j).
 
 // FieldWeight is the index in k of the bound on the error of f_r.
 func (TileLayout) FieldWeight(r int) int { return r }
@@ -98,11 +99,11 @@ func (TileLayout) FieldWeight(r int) int { return r }
 // ValueWeight is the index in k of the bound on the error of Df_cj.
 func (n TileLayout) ValueWeight(c, j int) int { return int(n)*(1+c) + j }
 
-// SlopeWeight is the index in k of the bound on the term that pairs w^r with Df_cj.
-func (n TileLayout) SlopeWeight(r, c, j int) int { return n.ValueWeight(int(n)*(1+r)+c, j) }
+// ChangeWeight is the index in k of the bound on a quarter of the change of Df_cj over a cell.
+func (n TileLayout) ChangeWeight(c, j int) int { return n.ValueWeight(int(n)+c, j) }
 
 // Weights is the number of weights.
-func (n TileLayout) Weights() int { return n.SlopeWeight(int(n), 0, 0) }
+func (n TileLayout) Weights() int { return n.ChangeWeight(int(n), 0) }
 
 // InverseStep is the index in k of 1/h_r.
 func (n TileLayout) InverseStep(r int) int { return n.Weights() + r }

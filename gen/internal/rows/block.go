@@ -1,0 +1,78 @@
+package rows
+
+import "example.com/contragen/runtime/system"
+
+// basisEntry is entry (i, j) of the basis matrix E_μν of system.BlockLayout.
+func basisEntry(mu, nu, i, j int) float64 {
+	switch {
+	case min(i, j) != mu || max(i, j) != nu:
+		return 0
+	case mu == nu:
+		return 1
+	}
+	return 0.5
+}
+
+func block(s Sparsity) *kernel {
+	n, layout := s.Dim, system.BlockLayout(s.Dim)
+	k := &kernel{name: "block", comment: []string{
+		"computes the paper's coefficients c between point l, whose Jacobian is k,",
+		"and a row of other points. The block maps β to",
+		"",
+		"\tL_l*(ψ0 L_k β + a β) + b L_k β + t β,",
+		"",
+		"with L_k β = Df_k β + β Df_kᵀ and L_l* M = Df_lᵀ M + M Df_l; see system.BlockLayout.",
+	}}
+	other := func(i, j int) *value {
+		if !s.Jacobian[i*n+j] {
+			return nil
+		}
+		return k.load(label("other", i, j), noRow, layout.Df(i, j))
+	}
+	own := func(i, j int) *value {
+		if !s.Jacobian[i*n+j] {
+			return nil
+		}
+		return k.constant(label("own", i, j), i*n+j)
+	}
+	psi0, a := k.load("psi0", noRow, system.BlockPsi0), k.load("a", noRow, system.BlockA)
+	b, t := k.load("b", noRow, system.BlockB), k.load("t", noRow, system.BlockT)
+
+	for mu := range n {
+		for nu := mu; nu < n; nu++ {
+			beta := label("E", mu, nu)
+			k.remark("β = " + beta + ".")
+			pushed := upper(n, func(i, j int) (sum *value) {
+				for c := range n {
+					if i == j {
+						sum = k.add(sum, k.times(2*basisEntry(mu, nu, c, i), other(i, c)))
+					} else {
+						sum = k.add(sum, k.add(k.times(basisEntry(mu, nu, c, j), other(i, c)), k.times(basisEntry(mu, nu, i, c), other(j, c))))
+					}
+				}
+				return named(label("pushed", i, j)+beta, sum)
+			})
+			inner := upper(n, func(i, j int) *value {
+				return named(label("inner", i, j)+beta, k.add(k.mul(psi0, pushed[i][j]), k.times(basisEntry(mu, nu, i, j), a)))
+			})
+			upper(n, func(i, j int) (sum *value) {
+				for c := range n {
+					sum = k.add(sum, k.mul(own(c, i), inner.at(c, j)))
+					if i != j {
+						sum = k.add(sum, k.mul(inner.at(i, c), own(c, j)))
+					}
+				}
+				if i == j {
+					sum = k.times(2, sum)
+				}
+				sum = k.add(k.add(sum, k.mul(b, pushed[i][j])), k.times(basisEntry(mu, nu, i, j), t))
+				if sum == nil {
+					sum = k.literal(0)
+				}
+				k.store(layout.C(system.Packed(n, i, j), system.Packed(n, mu, nu)), sum)
+				return sum
+			})
+		}
+	}
+	return k
+}
