@@ -54,6 +54,17 @@ func matches(names []string, variable string, variables []string) []int {
 	return loose
 }
 
+// mayHead reports whether text could be a row under h, even a damaged one.
+func (h *header) mayHead(text string) bool {
+	if !hasNumber(text) {
+		return false
+	}
+	return looksNumeric(words(text)[0]) || slices.ContainsFunc([]byte(separators), func(separator byte) bool {
+		fields, _ := split(nil, text, separator)
+		return len(fields) >= len(h.names)
+	})
+}
+
 // layout places each variable in the one column that names it.
 func (h *header) layout(variables []string) (layout, error) {
 	l := layout{variables: variables, width: len(h.names), headerLine: h.line}

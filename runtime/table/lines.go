@@ -27,11 +27,16 @@ func (c *cursor) next() (line, bool) {
 		var text string
 		text, c.rest, _ = strings.Cut(c.rest, "\n")
 		c.number++
-		if strings.TrimLeftFunc(text, isFiller) != "" {
+		if startsNumber(text) || strings.TrimLeftFunc(text, isFiller) != "" {
 			return line{c.number, text}, true
 		}
 	}
 	return line{}, false
+}
+
+// startsNumber settles most lines by their first byte.
+func startsNumber(text string) bool {
+	return text != "" && (text[0] == '-' || '0' <= text[0] && text[0] <= '9')
 }
 
 func isFiller(r rune) bool { return r == ',' || r == ';' || r == '"' || r == '|' || unicode.IsSpace(r) }
@@ -41,6 +46,9 @@ var spreadsheetErrors = []string{"N/A", "NV", "DIV/0!", "VALUE!", "REF!", "NUM!"
 
 // comment returns the text of a comment line, without its marker.
 func (l line) comment() (string, bool) {
+	if startsNumber(l.text) {
+		return "", false
+	}
 	text := strings.TrimPrefix(strings.TrimSpace(l.text), `"`)
 	if text == "" || text[0] != '#' && text[0] != '%' && !strings.HasPrefix(text, "//") {
 		return "", false

@@ -38,7 +38,7 @@ func readPreamble(c *cursor, variables []string) (preamble, error) {
 		} else if h := asHeader(l, variables); h != nil && (p.header == nil || !hasNumber(l.text)) {
 			p.header, belowHeader = h, *c
 			p.titles = append(p.titles, l)
-		} else if onlyNumbers(l.text) || p.header != nil && hasNumber(l.text) {
+		} else if onlyNumbers(l.text) || p.header != nil && p.header.mayHead(l.text) {
 			*c = before
 			break
 		} else {

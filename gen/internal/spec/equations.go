@@ -30,12 +30,15 @@ func (r *reader) readName() error {
 		return r.errorAt(offset, `the name is empty; write one such as name = "pendulum"`)
 	case length > maxNameLength:
 		return r.errorAt(offset, "the name has %d characters and the limit is %d; shorten it", length, maxNameLength)
-	case strings.ContainsFunc(name, func(c rune) bool { return !unicode.IsGraphic(c) }):
+	case strings.ContainsFunc(name, isUnprintable):
 		return r.errorAt(offset, "the name %s has a line break or a control character; use printable text on one line", quoted(name))
 	}
 	r.spec.Name = name
 	return nil
 }
+
+// isUnprintable spares the joiners, which some scripts and emoji need.
+func isUnprintable(c rune) bool { return !unicode.IsGraphic(c) && !unicode.Is(unicode.Join_Control, c) }
 
 func (r *reader) readVariables() error {
 	v, err := r.require("variables", `["x", "y"]`)

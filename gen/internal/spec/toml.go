@@ -72,7 +72,12 @@ func (s source) parseTOML() (*value, error) {
 		if syntax, ok := errors.AsType[*unstable.ParserError](err); ok && len(syntax.Highlight) > 0 {
 			offset = int(parser.Range(syntax.Highlight).Offset)
 		}
-		return nil, s.errorAt(offset, "not valid TOML (%v); %s", err, s.syntaxFix(offset))
+		cause := err.Error()
+		// The parser would show only the first byte of such a character.
+		if r, size := utf8.DecodeRuneInString(s.text[offset:]); size > 1 {
+			cause = "unexpected " + quoted(string(r))
+		}
+		return nil, s.errorAt(offset, "not valid TOML (%s); %s", cause, s.syntaxFix(offset))
 	}
 	return root, nil
 }
