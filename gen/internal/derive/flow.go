@@ -1,0 +1,48 @@
+package derive
+
+import (
+	"slices"
+
+	"example.com/contragen/gen/internal/expr"
+)
+
+const (
+	lowestOrder, highestOrder = 2, 4
+	// longVariation is the length of Programs.Variation at which a higher order
+	// stops paying for itself.
+	longVariation = 6000
+)
+
+// writeFlowPrograms writes Series and Variation, at the highest order that
+// keeps them short.
+func (d *deriver) writeFlowPrograms() error {
+	n := len(d.f)
+	time := d.graph.Along(d.f)
+	// series holds x⁽¹⁾ to x⁽ᵒʳᵈᵉʳ⁺¹⁾, and jacobians the Jacobians of all but the last.
+	series := slices.Clone(d.f)
+	var jacobians []*expr.Node
+	variation := func(order int) []*expr.Node { return slices.Concat(series[:order*n], jacobians[:order*n*n]) }
+
+	order := 0
+	for ; order < highestOrder; order++ {
+		for _, x := range series[order*n:] {
+			for _, along := range d.along {
+				jacobians = append(jacobians, along.Of(x))
+			}
+			series = append(series, time.Of(x))
+			if err := d.checkWork(); err != nil && order < lowestOrder {
+				return err
+			}
+		}
+		// The trial's constants are thrown away with it.
+		if order >= lowestOrder && len(d.graph.Program(variation(order+1), nil, new(expr.Constants)).Code) > longVariation {
+			break
+		}
+	}
+
+	definition := &d.result.Definition
+	definition.Order = order
+	definition.Programs.Series = d.graph.Program(series[:(order+1)*n], d.guards, &d.constants)
+	definition.Programs.Variation = d.graph.Program(variation(order), nil, &d.constants)
+	return d.checkLength(definition.Programs.Series, definition.Programs.Variation)
+}
