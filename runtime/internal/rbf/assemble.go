@@ -105,14 +105,14 @@ func (a *assembler) loadJacobians(from int) {
 // storeRows writes the blocks between point l and count others, given their radial factors.
 func (a *assembler) storeRows(l, from, count int) {
 	if !a.metric {
-		a.storeRow(l, a.order.first[l], from, a.data[system.BlockT:][:count])
+		a.storeRow(l, from, a.data[system.BlockT:][:count])
 		return
 	}
 	a.kernels.Block(a.data, a.df.at(l), count)
 	layout, width := system.BlockLayout(a.problem.Dim), a.width
 	for i := range width {
 		interleave(a.row, a.data[layout.C(i, 0):], width, count)
-		a.storeRow(a.order.unknown(l, i, width), a.order.first[l]*width, from*width, a.row[:count*width])
+		a.storeRow(a.order.unknown(l, i, width), from*width, a.row[:count*width])
 	}
 }
 
@@ -131,13 +131,10 @@ func interleave(row, planes []float64, width, count int) {
 	}
 }
 
-// storeRow writes those values of row i, from column col on, that lie between
-// column first and the diagonal.
-func (a *assembler) storeRow(i, first, col int, values []float64) {
+// storeRow writes values to row i from column col on, and shifts the diagonal.
+func (a *assembler) storeRow(i, col int, values []float64) {
 	if diagonal := i - col; diagonal < len(values) {
-		values = values[:diagonal+1]
 		values[diagonal] *= 1 + a.shift
 	}
-	skip := max(first-col, 0)
-	a.matrix.SetRow(i, col+skip, values[skip:])
+	a.matrix.SetRow(i, col, values)
 }

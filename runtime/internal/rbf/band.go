@@ -41,7 +41,12 @@ func newBand(envelope []int) band {
 	return band{blas64.SymmetricBand{Uplo: blas.Lower, N: n, K: k, Stride: k + 1, Data: make([]float64, n*(k+1))}}
 }
 
-func (b band) SetRow(i, col int, values []float64) { copy(b.Data[i*b.Stride+b.K+col-i:], values) }
+// SetRow drops the values outside the band.
+func (b band) SetRow(i, col int, values []float64) {
+	if from, to := max(col, i-b.K), min(col+len(values), i+1); from < to {
+		copy(b.Data[i*b.Stride+b.K+from-i:], values[from-col:to-col])
+	}
+}
 
 func (b band) Clear() { clear(b.Data) }
 

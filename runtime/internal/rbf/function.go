@@ -26,7 +26,7 @@ type Function struct {
 	Points, Field []float64
 	// Coefficients holds the pair a_k, b_k for each centre and component.
 	Coefficients []float64
-	// Constant has Width entries and Quadratic is a matrix by rows. Either may be empty.
+	// Constant has Width entries. Quadratic is a matrix by rows, for Width 1. Either may be empty.
 	Constant, Quadratic []float64
 }
 
@@ -131,6 +131,9 @@ func (f *Function) validate() error {
 	}
 	if f.Width != 1 && f.Width != system.Entries(f.Dim) {
 		return fmt.Errorf("an RBF function of dimension %d cannot have %d components", f.Dim, f.Width)
+	}
+	if f.Width > 1 && len(f.Quadratic) > 0 {
+		return fmt.Errorf("a metric has no RBF array %q", "quadratic")
 	}
 	if !moderate([]float64{f.Shape.C, f.Spacing, f.Shift}) || f.Spacing < 0 || f.Shift < 0 {
 		return fmt.Errorf("the RBF function's c = %g, spacing %g or shift %g is out of range", f.Shape.C, f.Spacing, f.Shift)

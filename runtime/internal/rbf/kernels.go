@@ -1,5 +1,7 @@
 package rbf
 
+//go:generate go run ../../../gen/internal/asm/rbf -out kernels_amd64.s -stubs kernels_amd64.go -pkg rbf
+
 import (
 	"math"
 

@@ -1,3 +1,5 @@
+//go:build !amd64
+
 package rbf
 
 import "example.com/contragen/runtime/system"
