@@ -197,6 +197,11 @@ func TestCostGrowsWithTheEnvelope(t *testing.T) {
 	if large, _ := cost(0.04 / math.Sqrt(10)); large > 35*small || large < 10*small {
 		t.Errorf("ten times the points take %d bytes in place of %d", large, small)
 	}
+	dense := problem(2, nil, cubePoints(2, 1, 0.01), Shape{6, 4, 0.1})
+	order := float64(3 * len(dense.Points) / 2)
+	bytes, flops := dense.Cost(true)
+	checkClose(t, "bytes of a dense matrix", []float64{float64(bytes)}, []float64{4 * order * order}, 1e-3)
+	checkClose(t, "its operations", []float64{flops}, []float64{order * order * order / 3}, 1e-3)
 	// A diagonal strip costs about as much as one along an axis.
 	strip := cloud{2, must(Lattice([][2]float64{{0, 10}, {0, 2}}, []float64{1, 1}, 0.1, nil))}
 	_, straight := problem(2, nil, strip.data, Shape{6, 4, 2}).Cost(false)

@@ -60,7 +60,11 @@ func (p Problem) Cost(metric bool) (bytes int, flops float64) {
 	if p.Generic {
 		return bandBytes(envelope), bandFlops(envelope)
 	}
-	return linalg.EnvelopeBytes(envelope), linalg.EnvelopeFlops(envelope)
+	// The exact count visits every block, which takes too long for a huge matrix.
+	if bytes = linalg.EnvelopeBytes(envelope); bytes > 1<<34 {
+		return bytes, bandFlops(envelope)
+	}
+	return bytes, linalg.EnvelopeFlops(envelope)
 }
 
 func (p Problem) validate() error {
