@@ -22,9 +22,13 @@ func (d *deriver) writeFlowPrograms() error {
 	series := slices.Clone(d.f)
 	var jacobians []*expr.Node
 	variation := func(order int) []*expr.Node { return slices.Concat(series[:order*n], jacobians[:order*n*n]) }
+	// The constants of a trial are thrown away with it.
+	short := func(order int) bool {
+		return len(d.graph.Program(variation(order), nil, new(expr.Constants)).Code) <= longVariation
+	}
 
 	order := 0
-	for ; order < highestOrder; order++ {
+	for order < lowestOrder || order < highestOrder && short(order) {
 		for _, x := range series[order*n:] {
 			for _, along := range d.along {
 				jacobians = append(jacobians, along.Of(x))
@@ -34,10 +38,10 @@ func (d *deriver) writeFlowPrograms() error {
 				return err
 			}
 		}
-		// The trial's constants are thrown away with it.
-		if order >= lowestOrder && len(d.graph.Program(variation(order+1), nil, new(expr.Constants)).Code) > longVariation {
-			break
-		}
+		order++
+	}
+	if order > lowestOrder && !short(order) {
+		order--
 	}
 
 	definition := &d.result.Definition

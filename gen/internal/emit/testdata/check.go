@@ -48,7 +48,9 @@ func Check() (failures []string) {
 	// Stale values show any output that a kernel fails to write.
 	const stale = 77.0
 	floats := func(size int) []float64 { return slices.Repeat([]float64{stale}, size) }
-	intervals := func(size int) []interval.Interval { return slices.Repeat([]interval.Interval{interval.Point(stale)}, size) }
+	intervals := func(size int) []interval.Interval {
+		return slices.Repeat([]interval.Interval{interval.Point(stale)}, size)
+	}
 	balls := func(size int) []interval.Ball { return slices.Repeat([]interval.Ball{{Mid: stale}}, size) }
 	// difference is the central difference quotient of f[c] along the axes.
 	var difference func(x []float64, c int, axes ...int) float64

@@ -1,0 +1,167 @@
+package derive
+
+import (
+	"fmt"
+	"os"
+	"reflect"
+	"strings"
+	"testing"
+
+	"example.com/contragen/gen/internal/spec"
+	"example.com/contragen/runtime/system"
+)
+
+// load reads a spec with n variables x1, x2, ….
+func load(tb testing.TB, f []string, rest string) *spec.Spec {
+	tb.Helper()
+	var variables, equations, box string
+	for i, equation := range f {
+		variables += fmt.Sprintf(`"x%d",`, i+1)
+		equations += fmt.Sprintf("%q,", equation)
+		box += "[-2, 2],"
+	}
+	text := fmt.Sprintf("variables = [%s]\nf = [%s]\ndomain.box = [%s]\n%s", variables, equations, box, rest)
+	s, err := spec.Parse("s.toml", []byte(text), os.ReadFile)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return s
+}
+
+func derived(t *testing.T, f []string, rest string) *Result {
+	t.Helper()
+	r, err := System(load(t, f, rest))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return r
+}
+
+func TestVanDerPol(t *testing.T) {
+	r := derived(t, []string{"-x2", "x1 - mu*(1 - x1^2)*x2"}, "parameters.mu = 3")
+	d := r.Definition
+	partials := []system.Partial{{Component: 1, Axes: []int{0, 0}}, {Component: 1, Axes: []int{0, 1}}, {Component: 1, Axes: []int{0, 0, 1}}}
+	if !reflect.DeepEqual(d.Partials, partials) || !reflect.DeepEqual(r.PartialFormulas, []string{"2*mu*x2", "2*mu*x1", "2*mu"}) {
+		t.Errorf("partials %v = %q", d.Partials, r.PartialFormulas)
+	}
+	if d.Programs.Jacobian.Outputs[2] != system.Zero {
+		t.Error("∂f1/∂x1 is not marked as zero")
+	}
+	if series, variation := len(d.Programs.Series.Outputs), len(d.Programs.Variation.Outputs); d.Order != 4 || series != 10 || variation != 24 {
+		t.Errorf("order %d, with %d and %d outputs", d.Order, series, variation)
+	}
+}
+
+func given(key, formula string) string {
+	return fmt.Sprintf("parameters.a = 2\n[derivatives]\n%q = %q\n", key, formula)
+}
+
+func TestProvenDerivativeIsUsedButNotDifferentiated(t *testing.T) {
+	f := []string{"tan(x1)"}
+	r := derived(t, f, given("d(f1,x1)", "1/cos(x1)^2"))
+	if r.JacobianFormulas[1] != "1/cos(x1)^2" || len(r.Notices) != 0 {
+		t.Errorf("Df = %s, with notices %q", r.JacobianFormulas[1], r.Notices)
+	}
+	if want := derived(t, f, "").PartialFormulas; !reflect.DeepEqual(r.PartialFormulas, want) {
+		t.Errorf("higher derivatives %q, want %q", r.PartialFormulas, want)
+	}
+}
+
+func TestUnprovenDerivativeIsReplaced(t *testing.T) {
+	for _, c := range []struct{ f, derivative, notice string }{
+		{"sin(x1)^2", "sin(2*x1)", "agrees"},
+		{"x1^2/2", "sqrt((x1 + 3)^2) - 3", "agrees"}, // wrong only outside the box
+		{"x1^2", "log(-1 - x1^2)", "could not be compared"},
+	} {
+		r := derived(t, []string{c.f}, given("d(f1,x1)", c.derivative))
+		if len(r.Notices) != 1 || !strings.HasPrefix(r.Notices[0], "s.toml:6:") || !strings.Contains(r.Notices[0], c.notice) {
+			t.Errorf("%s: notices %q", c.derivative, r.Notices)
+		}
+		if want := derived(t, []string{c.f}, "").Definition.Programs; !reflect.DeepEqual(r.Definition.Programs, want) {
+			t.Errorf("%s reached the programs", c.derivative)
+		}
+	}
+}
+
+func TestWrongDerivativeIsRefused(t *testing.T) {
+	for _, c := range []struct{ f, key, derivative, detail string }{
+		{"a*x1^3", "d(f1,x1,x1,x1)", "5*a", `a = 2 it is 10, but the derivative is 12; write "6*a"`},
+		{"a*x1", "d(f1,x1)", "2", "it is 2, but"}, // right only at the default
+		{"x1", "d(f1,x1,x1)", "1", "the derivative is 0"},
+		{"x1^2/2", "d(f1,x1)", "sqrt(x1^2)", "x1 = -"},
+		{"log(x1)", "d(f1,x1)", "-1/x1", "it is -"},
+		{"x1/3", "d(f1,x1)", "0.333333333333333333", "less than rounding"},
+		{"sin(x1)/3", "d(f1,x1)", "0.333333333333333333*cos(x1)", "less than rounding"},
+		{"x1", "d(f1,x1)", "1 + 1e-390*x1", "less than rounding"},
+	} {
+		_, err := System(load(t, []string{c.f}, given(c.key, c.derivative)))
+		for _, want := range []string{"s.toml:6:", c.key, "at x1 = ", c.detail} {
+			if err == nil || !strings.Contains(err.Error(), want) {
+				t.Errorf("%s for %s: error %v lacks %q", c.derivative, c.f, err, want)
+			}
+		}
+	}
+}
+
+func TestHash(t *testing.T) {
+	hash := func(f, rest string) string { return derived(t, []string{f}, rest).Definition.Hash }
+	want := hash("-a*x1^3", "parameters = {a = 1, b = 2}")
+	if hash("- a * (x1**3)", "name = 'other'\nparameters = {b = 5, a = 7}") != want {
+		t.Error("the hash depends on spelling, name or values")
+	}
+	for _, f := range []string{"-b*x1^3", "-a*x1^3 + 0/x1"} {
+		if hash(f, "parameters = {a = 1, b = 2}") == want {
+			t.Errorf("%s has the same hash", f)
+		}
+	}
+}
+
+// coupled returns n equations, in each of which the variables meet at every depth.
+func coupled(n, depth int) []string {
+	f := make([]string, n)
+	for i := range f {
+		f[i] = fmt.Sprint("x", i+1)
+		for j := range depth {
+			f[i] = fmt.Sprintf("sin(x%d*%s + %d)", (i+j+1)%n+1, f[i], j)
+		}
+	}
+	return f
+}
+
+func TestOrderFallsAsSystemsGrow(t *testing.T) {
+	seen := map[int]bool{}
+	for _, depth := range []int{1, 5, 10, 20} {
+		d := derived(t, coupled(3, depth), "").Definition
+		seen[d.Order] = true
+		if length := len(d.Programs.Variation.Code); d.Order > lowestOrder && length > longVariation {
+			t.Errorf("order %d takes %d instructions", d.Order, length)
+		}
+		if len(d.Programs.Series.Outputs) != 3*(d.Order+1) || len(d.Programs.Variation.Outputs) != 12*d.Order {
+			t.Errorf("order %d has the wrong outputs", d.Order)
+		}
+	}
+	if !reflect.DeepEqual(seen, map[int]bool{2: true, 3: true, 4: true}) {
+		t.Errorf("orders %v", seen)
+	}
+}
+
+func TestLimits(t *testing.T) {
+	for want, s := range map[string]*spec.Spec{
+		"operations, and the limit is 20000":      load(t, coupled(6, 10), ""),
+		"subexpressions, and the limit is 150000": load(t, coupled(6, 90), ""),
+		"need the constant a^2000":                load(t, []string{"a^1000*a^1000*x1"}, "parameters.a = 1"),
+	} {
+		if _, err := System(s); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("error %v lacks %q", err, want)
+		}
+	}
+}
+
+func BenchmarkRefusal(b *testing.B) {
+	s := load(b, coupled(6, 90), "")
+	for b.Loop() {
+		if _, err := System(s); err == nil {
+			b.Fatal("not refused")
+		}
+	}
+}
