@@ -167,7 +167,7 @@ func TestMistakes(t *testing.T) {
 		{variables, `["x", ‸"pi"]`, "built-in"},
 		{variables, `‸[]`, "from 1 to 6"},
 		{variables, `‸["a","b","c","d","e","f","g"]`, "from 1 to 6"},
-		{"variables", "‸varaibles", "did you mean variables?"},
+		{"variables", "‸variabels", "did you mean variables?"},
 		{"variables = " + variables, "‸", "variables is missing"},
 		{"variables", "name = ‸\"a\\nb\"\nvariables", "one line"},
 		{"variables", "equilibrium_near = [0, ‸2]\nvariables", "outside"},
