@@ -1,7 +1,7 @@
 // Package templates holds the fixed text around the emitted code.
 //
 // The files go.mod.txt and go.sum.txt are copies of the module's own, which
-// go:embed cannot reach from here. Run go generate after changing those.
+// cannot be embedded from here. Run go generate after changing those.
 package templates
 
 import "embed"
