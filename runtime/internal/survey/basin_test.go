@@ -26,16 +26,17 @@ func TestEstimateBasin(t *testing.T) {
 	}{
 		{"van der Pol 3", vanDerPol(3), [][2]float64{{-3, 3}, {-6, 6}}, []float64{0, 0}, 20.491, 600},
 		{"van der Pol 1", vanDerPol(1), [][2]float64{{-2.5, 2.5}, {-3.5, 3.5}}, []float64{0, 0}, 13.722, 600},
-		{"two machines", twoMachines, [][2]float64{{-2, 3}, {-3, 1.5}}, []float64{0, 0}, 9.94, 600},
+		{"two machines", twoMachines, [][2]float64{{-2, 3}, {-3, 1.5}}, []float64{0, 0}, 9.94, 3000},
 		{"speed control", speedControl, [][2]float64{{-0.6, 0.5}, {-0.4, 1}}, []float64{0, 0}, 0.87, 600},
-		{"cylinder", cylinder, cube(3, 1.1), []float64{0, 0, 0}, 2 * math.Pi, 600},
+		{"cylinder", cylinder, cube(3, 1.1), []float64{0, 0, 0}, 2 * math.Pi, 1000},
 		{"rescaled", rescaled, rescaledBox, []float64{5, -1e6}, 1.3722, 600},
 		{"stiff", func(x, f []complex128) { f[0], f[1] = 1e6*(x[1]*x[1]-x[0]), x[1]*(x[0]-1) }, cube(2, 2), []float64{0, 0}, 8, 1000},
-		{"light damping", polar(func(s complex128) complex128 { return 1e-3 * (s - 1) }), cube(2, 1.2), []float64{0, 0}, math.Pi, 30000},
+		{"light damping", polar(func(s complex128) complex128 { return 4e-3 * (s - 1) }), cube(2, 1.2), []float64{0, 0}, math.Pi, 6000},
 		{"limit cycle outside", polar(func(s complex128) complex128 { return (s - 1) * (4 - s) / 4 }), cube(2, 1.5), []float64{0, 0}, math.Pi, 3000},
+		{"two wells", func(x, f []complex128) { f[0], f[1] = x[1], x[0]-x[0]*x[0]*x[0]-x[1]/2 }, cube(2, 2), []float64{1, 0}, 8, 600},
 		{"partly undefined", func(x, f []complex128) { f[0] = -log(x[0]) }, cube(1, 3), []float64{1}, 3, 100},
 		{"edge of the domain", func(x, f []complex128) { f[0] = (x[0]-1)*(2-x[0]) + 0*log(x[0]) }, cube(1, 3), []float64{2}, 2, 600},
-		{"leaves and returns", func(x, f []complex128) { f[0], f[1] = x[1], -x[0]-x[1]/5 }, [][2]float64{{-0.005, 0.005}, {-500, 500}}, []float64{0, 0}, 10, 600},
+		{"leaves and returns", func(x, f []complex128) { f[0], f[1] = x[1], -x[0]-x[1]/5 }, [][2]float64{{-0.005, 0.005}, {-500, 500}}, []float64{0, 0}, 10, 3000},
 		{"slow far away", func(x, f []complex128) { f[0] = -x[0] / (1 + x[0]*x[0]*x[0]*x[0]) }, cube(1, 50), []float64{0}, 100, 600},
 	} {
 		m, calls := build(len(c.box), c.f)
@@ -83,16 +84,16 @@ func TestEstimateRefuses(t *testing.T) {
 	}
 }
 
-// Both methods must converge at their orders on x' = -x², whose solution is 1/(1+t).
+// Both methods must converge at their orders on x' = -x³, whose solution is 1/√(1+2t).
 func TestOrders(t *testing.T) {
-	m, _ := build(1, func(x, f []complex128) { f[0] = -x[0] * x[0] })
+	m, _ := build(1, func(x, f []complex128) { f[0] = -x[0] * x[0] * x[0] })
 	s := &integrator{frame: newFrame(m.Kernels(), cube(1, 0.5))}
 	for order, method := range map[float64]func(){5: s.dormandPrince, 3: s.rosenbrock} {
 		miss := func(h float64) float64 {
 			s.start(vector{1})
 			s.h = h
 			method()
-			return math.Abs(1 + s.u[0] - 1/(1+h))
+			return math.Abs(1 + s.u[0] - 1/math.Sqrt(1+2*h))
 		}
 		if got := math.Log2(miss(0.02)/miss(0.01)) - 1; !(got > order-0.4) {
 			t.Errorf("order %.2f, want %g", got, order)

@@ -132,7 +132,8 @@ func (c *census) try(start vector) {
 		return
 	}
 	radius := c.linearRadius(&x, &df)
-	if radius == 0 {
+	values := eigenvalues(c.dim, df, radius == 0)
+	if radius == 0 || slices.Contains(values, 0) {
 		if c.multiple == maxMultiple || c.known(&x, smear) {
 			return
 		}
@@ -140,7 +141,6 @@ func (c *census) try(start vector) {
 	} else if len(c.zeros)-c.multiple == maxSimple {
 		return
 	}
-	values := eigenvalues(c.dim, df, radius == 0)
 	stable := len(values) > 0 && real(values[0]) < 0
 	c.zeros = append(c.zeros, zero{Equilibrium{slices.Clone(x[:c.dim]), values, stable}, x, radius})
 }

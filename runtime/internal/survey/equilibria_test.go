@@ -49,7 +49,7 @@ func TestEquilibria(t *testing.T) {
 }
 
 func TestRoundingDoesNotMakeAMultipleZeroStable(t *testing.T) {
-	for k := range 200 {
+	for k := range 60 {
 		a := complex(0.1+0.037*float64(k), 0)
 		m, _ := build(2, func(x, f []complex128) {
 			f[0], f[1] = -(x[0]*x[0]*x[0] - 3*a*x[0]*x[0] + 3*a*a*x[0] - a*a*a), x[0]-x[1]

@@ -82,6 +82,10 @@ func (s *integrator) accept(implicit bool) {
 	if implicit && s.h*s.df.norm(s.dim) < 1 {
 		s.stiff = 0
 	}
+	// Explicit steps would jitter for ever around another equilibrium. Implicit ones settle there and grow.
+	if from := s.offset(&s.x, &s.centre); s.u.norm(s.dim) < 10*s.tolerance*from.norm(s.dim) {
+		s.stiff++
+	}
 }
 
 // dormandPrince tries a step of Dormand and Prince's explicit pair of orders 5 and 4.

@@ -48,14 +48,14 @@ func newNewton(s *frame) *newton {
 func (s *newton) zero(x vector) (_ vector, found bool) {
 	var f, next vector
 	var df matrix
-	share := 1.0
+	share, length := 1.0, 0.0
 	// A multiple zero is approached only linearly, so it takes many steps.
 	for range 200 {
 		if s.beyond(&x) > 1 || !s.linearise(&x, &f, &df) || !s.prepare(&df) {
 			return x, false
 		}
 		step := s.correction(&f)
-		length := step.norm(s.dim)
+		length = step.norm(s.dim)
 		if length <= 1e-20 || !finite(length) {
 			return x, !s.singular && length <= 1e-20 || s.vanishes(&f)
 		}
@@ -72,7 +72,7 @@ func (s *newton) zero(x vector) (_ vector, found bool) {
 			}
 		}
 	}
-	return x, s.vanishes(&f)
+	return x, length < 1e-6 && s.vanishes(&f)
 }
 
 func (s *newton) vanishes(f *vector) bool {
@@ -127,7 +127,9 @@ func (s *newton) linearRadius(x *vector, df *matrix) float64 {
 	if !s.inverse.factor(s.dim, df) {
 		return 0
 	}
-	for radius := 1e-3; radius > 1e-13+256*s.grain(x); radius /= 4 {
+	// Rounding can mimic a straight line at one distance, but not at three in a row.
+	streak := 0
+	for radius := 1e-3; radius > 1e-14+128*s.grain(x); radius /= 3 {
 		deviation := 0.0
 		for u, f := range s.neighbours(x, radius) {
 			back := s.inverse.solve(&f)
@@ -135,8 +137,10 @@ func (s *newton) linearRadius(x *vector, df *matrix) float64 {
 				deviation = max(deviation, math.Abs(back[r]-u[r]))
 			}
 		}
-		if deviation <= radius/100 {
-			return radius
+		if streak++; !(deviation <= radius/100) {
+			streak = 0
+		} else if streak == 3 {
+			return 9 * radius
 		}
 	}
 	return 0
@@ -145,7 +149,7 @@ func (s *newton) linearRadius(x *vector, df *matrix) float64 {
 // underflows reports whether f is too small for a float all around x, as in the tail of exp(-x²).
 func (s *newton) underflows(x *vector) bool {
 	for _, f := range s.neighbours(x, 1e-6) {
-		if !(f.norm(s.dim) < 1e-290) {
+		if !(f.norm(s.dim) < 1e-200) {
 			return false
 		}
 	}
