@@ -27,10 +27,12 @@ type (
 // Enclosure follows a box along the flow. At every step, and for all values of
 // the parameters, each solution from the box exists up to Time and is then in
 //
-//	{c + C s + e : s ∈ [-1, 1]ⁿ, v·e ≤ √(vᵀE v) for all v}.
+//	{c + C s + e : s ∈ [-1, 1]ⁿ, |e| ≤ b, v·e ≤ √(vᵀE v) for all v}.
 //
-// A linear map takes both the parallelotope and the ellipsoid to their like, so
-// neither is wrapped in a box. One value serves one goroutine.
+// The errors e have two bounds. The ellipsoid turns with the flow and needs no
+// wrapping. The box keeps those of a fast variable out of the slow ones.
+//
+// One value serves one goroutine.
 type Enclosure struct {
 	kernels  system.Kernels
 	n, order int
@@ -39,6 +41,7 @@ type Enclosure struct {
 	hull      []interval.Ball
 	edges     matrix // C
 	ellipsoid matrix // E ⪰ 0
+	drift     vector // b
 
 	// unit holds the first box's radii, in which errors along different axes are compared.
 	unit    vector
@@ -67,7 +70,8 @@ func NewEnclosure(m *model.Model) *Enclosure {
 
 // Start sets the enclosure to a box, at time 0.
 func (e *Enclosure) Start(box Sides) {
-	e.edges, e.ellipsoid, e.time, e.h, e.tries = matrix{}, matrix{}, 0, 0, 0
+	e.edges, e.ellipsoid, e.drift = matrix{}, matrix{}, vector{}
+	e.time, e.h, e.tries = 0, 0, 0
 	for i := range e.n {
 		side := box[i].Ball()
 		side.Rad = above(side.Rad)
@@ -91,7 +95,7 @@ func (e *Enclosure) Step() bool {
 	if e.tries == 0 {
 		e.h = e.firstStep()
 	}
-	for refused := 0; refused < maxRefusals && e.tries < MaxTries; refused++ {
+	for refused := 0; refused < maxRefusals && e.tries < maxTries; refused++ {
 		e.tries++
 		allowed := e.allowance()
 		if !e.enclosePath(allowed) {
@@ -171,29 +175,29 @@ func (e *Enclosure) advance() bool {
 	copy(e.atCentre[e.order*n:], e.onPath[e.order*n:])
 
 	var linear matrix
-	var errors, reach vector
+	var errors, drift vector
 	for i := range n {
 		e.centre[i] = e.centre[i].Add(weightedSum(e.taylor, e.atCentre[i:], n))
-		spread := e.centre[i].Rad
+		errors[i] = e.centre[i].Rad
 		for j, x := range e.hull {
 			slope := weightedSum(e.taylor[:e.order], e.jacobians[i*n+j:], n*n)
 			if i == j {
 				slope.Mid++
 			}
 			linear[i][j] = slope.Mid
-			spread += slope.Rad * x.Rad
-			reach[i] += math.Abs(slope.Mid) * x.Rad
+			// The slack pays for the rounding of M's diagonal and of M C.
+			errors[i] += (slope.Rad + slack*math.Abs(slope.Mid)) * x.Rad
+			drift[i] += math.Abs(slope.Mid) * e.drift[j]
 		}
-		// The share of reach pays for the rounding of M's diagonal and of M C.
-		reach[i] = above(reach[i])
-		errors[i] = above(spread + slack*reach[i])
+		errors[i] = above(errors[i])
 	}
 	e.edges = product(n, &linear, &e.edges)
-	e.mapEllipsoid(&linear, &reach)
+	e.mapEllipsoid(&linear)
 	e.absorb(&errors)
 
 	for i := range n {
-		radius := math.Sqrt(e.ellipsoid[i][i])
+		e.drift[i] = above(min(drift[i]+errors[i], math.Sqrt(e.ellipsoid[i][i])))
+		radius := e.drift[i]
 		for _, edge := range e.edges[i][:n] {
 			radius += math.Abs(edge)
 		}
@@ -229,21 +233,29 @@ func product(n int, a, b *matrix) (ab matrix) {
 	return ab
 }
 
-// mapEllipsoid replaces E by a matrix ⪰ M E Mᵀ. With r the hull's radii,
-// |E_ij| ≤ r_i r_j, so for g = reach ≥ |M| r the rounding errors are at most
-// 16u·g_i g_j, those of absorb's scaling included. A symmetric matrix of such
-// errors is ⪯ 16nu·diag(g²).
-func (e *Enclosure) mapEllipsoid(linear *matrix, reach *vector) {
-	half := product(e.n, linear, &e.ellipsoid)
-	for i := range e.n {
+// mapEllipsoid replaces E by a matrix ⪰ M E Mᵀ. As |E_ij| ≤ √(E_ii E_jj), the
+// rounding errors, those of absorb's scaling included, are at most 16u·g_i g_j,
+// where g_i = Σ_k |M_ik| √E_kk. A symmetric matrix of such errors is
+// ⪯ 16nu·diag(g²).
+func (e *Enclosure) mapEllipsoid(linear *matrix) {
+	n, half := e.n, product(e.n, linear, &e.ellipsoid)
+	var reach vector
+	for k := range n {
+		deviation := above(math.Sqrt(e.ellipsoid[k][k]))
+		for i := range n {
+			reach[i] += math.Abs(linear[i][k]) * deviation
+		}
+	}
+	for i := range n {
 		for j := range i + 1 {
 			sum := 0.0
-			for k := range e.n {
+			for k := range n {
 				sum += half[i][k] * linear[j][k]
 			}
 			e.ellipsoid[i][j], e.ellipsoid[j][i] = sum, sum
 		}
-		e.ellipsoid[i][i] += slack * reach[i] * reach[i]
+		g := above(reach[i])
+		e.ellipsoid[i][i] += slack * g * g
 	}
 }
 
@@ -253,6 +265,7 @@ func (e *Enclosure) mapEllipsoid(linear *matrix, reach *vector) {
 //	√(vᵀE v) + Σ d_i |v_i| ≤ √(vᵀE'v),  E' = S (E/w + diag(d_i²/w_i)).
 //
 // The weights w = √Σ(E_ii/unit_i²) and w_i = d_i/unit_i give the least trace.
+// The slack in S pays for the rounding of the diagonal.
 func (e *Enclosure) absorb(d *vector) {
 	var trace, sum float64
 	for i, unit := range e.unit[:e.n] {
@@ -266,6 +279,6 @@ func (e *Enclosure) absorb(d *vector) {
 		for j := range e.n {
 			e.ellipsoid[i][j] *= scale
 		}
-		e.ellipsoid[i][i] += sum*d[i]*e.unit[i] + floor*floor
+		e.ellipsoid[i][i] += sum * d[i] * e.unit[i]
 	}
 }

@@ -6,18 +6,18 @@ import "math"
 // the model alone, and moves on a coarse ladder, so that processors that round
 // differently take the same steps.
 const (
-	// MaxTries is the most steps from one box.
-	MaxTries = 1 << 15
+	// maxTries is the most steps from one box.
+	maxTries = 1 << 15
 	// maxRefusals is the most times in a row that a step is shortened.
 	maxRefusals = 8
 	// A step aims at a remainder of tolerance times the set's size, and is
 	// refused above maxExcess times that.
-	maxExcess = 4
+	tolerance, maxExcess = 0.0005, 4
+	// The tolerance has halved after this many steps.
+	halfLife = 64
+	// firstShare is the first step, in units of the fastest time scale.
+	firstShare = 0.45
 )
-
-const tolerance = 0.05
-const patience = 16
-const firstK = 0.7
 
 // allowance returns the remainder to aim at, in units. It falls along the way,
 // so that short trips are quick and the errors of long ones have a small sum.
@@ -26,7 +26,7 @@ func (e *Enclosure) allowance() float64 {
 	for i, x := range e.hull {
 		size = max(size, x.Rad/e.unit[i])
 	}
-	return tolerance * size * patience / (patience + float64(e.tries))
+	return tolerance * size * halfLife / (halfLife + float64(e.tries))
 }
 
 // remainderSize returns the radius of the Lagrange remainder, in units.
@@ -65,6 +65,6 @@ func (e *Enclosure) firstStep() float64 {
 		}
 		rate = max(rate, math.Pow(norm, 1/float64(k)))
 	}
-	fraction, exponent := math.Frexp(firstK / max(rate, 0x1p-60))
+	fraction, exponent := math.Frexp(firstShare / max(rate, 0x1p-60))
 	return math.Ldexp(math.Floor(8*fraction)/8, exponent)
 }

@@ -24,10 +24,13 @@ const (
 	negligible = 0.002
 	// The boxes of a batch cannot rest on each other, so a level has many batches.
 	batchesPerLevel, minBatch, maxBatch = 128, 4, 512
+	// A level is given up after failures in a row that number minPatience and
+	// one in patienceShare of its boxes, since the later boxes have further to go.
+	minPatience, patienceShare = 256, 8
+	// A box is given up after this many times the steps that a simulation may take,
+	// or once a radius of its enclosure passes the share tooWide of the domain.
+	horizons, tooWide = 16, 0.15
 )
-
-const hopeless = 256
-const tooWide = 0.25
 
 type search struct {
 	pool       work.Pool
@@ -132,12 +135,13 @@ func (s *search) prove(ctx context.Context, level []candidate) (open []candidate
 	})
 	size := min(max(len(queue)/batchesPerLevel, minBatch), maxBatch)
 	entered, tries := make([]bool, size), make([]int, size)
+	hopeless := minPatience + len(queue)/patienceShare
 	for failures := 0; len(queue) > 0 && failures < hopeless && !s.over(); {
 		batch := queue[:min(size, len(queue))]
 		queue = queue[len(batch):]
 		if err := s.pool.Each(ctx, len(batch), func(worker, i int) {
 			e := s.enclosures(worker)
-			entered[i] = s.enters(e, batch[i])
+			entered[i] = s.enters(e, batch[i].box)
 			tries[i] = e.Tries()
 		}); err != nil {
 			return nil, err
@@ -155,8 +159,8 @@ func (s *search) prove(ctx context.Context, level []candidate) (open []candidate
 }
 
 // enters reports whether the flow is shown to carry a box into the proved set.
-func (s *search) enters(e *flow.Enclosure, c candidate) bool {
-	for e.Start(s.proved.Sides(c.box)); e.Step(); {
+func (s *search) enters(e *flow.Enclosure, box uint64) bool {
+	for e.Start(s.proved.Sides(box)); e.Tries() < horizons*s.horizon && e.Step(); {
 		if s.proved.Covers(e.Hull(), margin) {
 			return true
 		}

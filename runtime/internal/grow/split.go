@@ -11,6 +11,8 @@ import (
 const (
 	// Down to this depth no box is given up, lest the corners miss a part of the basin.
 	surveyDepth = 8
+	// A level of more boxes than this guesses the fates of most corners.
+	guessAbove = 4096
 	// splitBatch is the number of boxes cut between looks at the budget.
 	splitBatch = 1024
 	// The horizon follows the longest trip of a level, once enough have arrived.
@@ -25,12 +27,14 @@ type candidate struct {
 	// Bit k of corners says that corner k seems to be in the basin. Bit r of k
 	// says that the corner is the upper one along axis r.
 	corners uint64
-	// arrival is the longest simulated time from the box's newest face to the proved set.
+	// arrival is the simulated time from the middle of a ready box to the proved set.
 	arrival float64
+	// doubted is set if the middle does not arrive although the corners do.
+	doubted bool
 }
 
 // ready reports whether all corners seem to be in the basin.
-func (c candidate) ready(n int) bool { return c.corners == 1<<(1<<n)-1 }
+func (c candidate) ready(n int) bool { return !c.doubted && c.corners == 1<<(1<<n)-1 }
 
 // tally sums up simulations.
 type tally struct{ steps, arrivals, longest int }
@@ -69,7 +73,7 @@ func (s *search) split(ctx context.Context, open []candidate) ([]candidate, erro
 			return nil, nil
 		}
 		if err := s.pool.Each(ctx, len(batch), func(worker, i int) {
-			halves[i], tallies[i] = s.halve(s.simulators(worker), batch[i])
+			halves[i], tallies[i] = s.halve(s.simulators(worker), batch[i], len(open) > guessAbove)
 		}); err != nil {
 			return nil, err
 		}
@@ -90,27 +94,45 @@ func (s *search) split(ctx context.Context, open []candidate) ([]candidate, erro
 	return level, nil
 }
 
-// halve cuts a box in two, and simulates from the corners of the cut.
-func (s *search) halve(sim *simulator, c candidate) (halves [2]candidate, sum tally) {
+// halve cuts a box in two, and finds the fates of the cut's corners. If guess is
+// set, a corner between two of like fate shares it. A simulation from the middle
+// of a ready half then gives its arrival, and may put the guesses in doubt.
+func (s *search) halve(sim *simulator, c candidate, guess bool) (halves [2]candidate, sum tally) {
 	depth := flow.Depth(c.box)
 	upper, width := 1<<(depth%s.n), math.Ldexp(1, -(depth/s.n+1))
+	follow := func(x point) trip {
+		t := sim.follow(x, s.proved, width, s.horizon)
+		if sum.steps += t.steps; t.arrived {
+			sum.add(tally{arrivals: 1, longest: t.steps})
+		}
+		return t
+	}
 	sides := s.proved.Sides(2 * c.box)
 	halves[0].box, halves[1].box = 2*c.box, 2*c.box+1
-	arrival := 0.0
 	for k := range 1 << s.n {
 		if k&upper != 0 {
 			continue
 		}
-		halves[0].corners |= c.corners & (1 << k)
-		halves[1].corners |= c.corners & (1 << (k | upper))
-		t := sim.follow(s.corner(&sides, k|upper), s.proved, width, s.horizon)
-		if sum.steps += t.steps; t.arrived {
-			halves[0].corners |= 1 << (k | upper)
-			halves[1].corners |= 1 << k
-			sum.add(tally{arrivals: 1, longest: t.steps})
-			arrival = max(arrival, t.time)
+		low, high := c.corners>>k&1, c.corners>>(k|upper)&1
+		between := low
+		if !guess || c.doubted || low != high {
+			if between = 0; follow(s.corner(&sides, k|upper)).arrived {
+				between = 1
+			}
+		}
+		halves[0].corners |= low<<k | between<<(k|upper)
+		halves[1].corners |= between<<k | high<<(k|upper)
+	}
+	for i := range halves {
+		if half := &halves[i]; half.ready(s.n) {
+			var middle point
+			sides = s.proved.Sides(half.box)
+			for r, side := range sides[:s.n] {
+				middle[r] = side.Mid()
+			}
+			t := follow(middle)
+			half.arrival, half.doubted = t.time, !t.arrived
 		}
 	}
-	halves[0].arrival, halves[1].arrival = arrival, arrival
 	return halves, sum
 }
