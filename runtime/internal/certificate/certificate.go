@@ -5,6 +5,8 @@
 package certificate
 
 import (
+	"slices"
+
 	"example.com/contragen/runtime/internal/grid"
 	"example.com/contragen/runtime/interval"
 	"example.com/contragen/runtime/system"
@@ -65,6 +67,19 @@ type Claim struct {
 	// The volumes are those of K, of the outer sublevel set, and of all that is proved.
 	InvariantVolume, SublevelVolume, BasinVolume float64
 	Equilibrium                                  []interval.Interval
+}
+
+// Weakest returns the rate, the margin and the enclosure that hold for every piece.
+func (c *Certificate) Weakest() Claim {
+	first := c.Pieces[0].Claim
+	all := Claim{Rate: first.Rate, Margin: first.Margin, Equilibrium: slices.Clone(first.Equilibrium)}
+	for _, piece := range c.Pieces {
+		all.Rate, all.Margin = min(all.Rate, piece.Claim.Rate), min(all.Margin, piece.Claim.Margin)
+		for r, x := range piece.Claim.Equilibrium {
+			all.Equilibrium[r] = all.Equilibrium[r].Hull(x)
+		}
+	}
+	return all
 }
 
 // Fits holds the RBF functions that P and V were sampled from, as named arrays.

@@ -164,3 +164,13 @@ func (m *Model) Kernels() system.Kernels {
 	}
 	return m.Definition.Specialized(m.constants, m.ISA)
 }
+
+// HasEquations reports whether formulas are the model's f, however they are spaced or spelled.
+func (m *Model) HasEquations(equations []string) bool {
+	names := slices.Concat(m.Definition.Variables, m.names())
+	return slices.EqualFunc(equations, m.Definition.Equations, func(theirs, ours string) bool {
+		a, errA := formula.Parse(theirs, names)
+		b, errB := formula.Parse(ours, names)
+		return errA == nil && errB == nil && a.String() == b.String()
+	})
+}

@@ -43,7 +43,7 @@ func BenchmarkAssembleWithoutBlock(b *testing.B) {
 func BenchmarkFitLyapunov(b *testing.B) {
 	p := problem(2, vanDerPol, examplePoints(b, "vanderpol"), paperLyapunov)
 	for b.Loop() {
-		must(FitLyapunov(b.Context(), fastest(), p, 1e-4))
+		must(FitLyapunov(b.Context(), fastest(), p, 1e-4, nil))
 	}
 }
 

@@ -23,12 +23,15 @@ func FitMetric(ctx context.Context, pool work.Pool, p Problem, rhs []float64) (*
 }
 
 // FitLyapunov solves V' = -√(δ² + ‖f‖²) at the points, with f taken in u. If
-// the problem has an equilibrium, it solves V' = -‖u‖² instead.
-func FitLyapunov(ctx context.Context, pool work.Pool, p Problem, delta float64) (*Function, error) {
+// the problem has an equilibrium, it solves V' = -uᵀCu instead, with C as for FitMetric.
+func FitLyapunov(ctx context.Context, pool work.Pool, p Problem, delta float64, rhs []float64) (*Function, error) {
 	if !(delta >= 0 && delta <= largest) {
 		return nil, fmt.Errorf("delta must be finite and not negative, not %g", delta)
 	}
-	s, err := newSystem(p, false, nil)
+	if rhs == nil {
+		rhs = identity(p.Dim)
+	}
+	s, err := newSystem(p, false, rhs)
 	if err != nil {
 		return nil, err
 	}
@@ -40,7 +43,7 @@ func FitLyapunov(ctx context.Context, pool work.Pool, p Problem, delta float64) 
 			continue
 		}
 		for r, ur := range u.at(k) {
-			s.rhs[k] -= ur * (ur + 2*dot(trend.at(r), f))
+			s.rhs[k] -= ur * (dot(cloud{p.Dim, rhs}.at(r), u.at(k)) + 2*dot(trend.at(r), f))
 		}
 	}
 	return s.Solve(ctx, pool)
@@ -124,7 +127,7 @@ func (p Problem) newMatrix(envelope []int) (matrix, error) {
 		size = bandBytes
 	}
 	if need := size(envelope); p.MemoryLimit > 0 && need > p.MemoryLimit {
-		return nil, &TooLarge{Need: need}
+		return nil, &work.MemoryError{What: "the collocation matrix", Need: need, Limit: p.MemoryLimit, Advice: "use fewer points, or a larger c"}
 	}
 	if p.Generic {
 		return newBand(envelope), nil

@@ -66,7 +66,7 @@ func TestLinearSystemHasConstantMetric(t *testing.T) {
 	checkClose(t, "plain", valueAt(must(FitMetric(t.Context(), fastest(), p, nil)), x), want, 1e-3)
 	p.Equilibrium = []float64{0, 0}
 	checkClose(t, "with a trend", valueAt(must(FitMetric(t.Context(), fastest(), p, nil)), x), want, 1e-9)
-	v := must(FitLyapunov(t.Context(), fastest(), p, 0))
+	v := must(FitLyapunov(t.Context(), fastest(), p, 0, nil))
 	checkClose(t, "V", valueAt(v, x), []float64{1.5*x[0]*x[0] + x[0]*x[1] + x[1]*x[1]}, 1e-9)
 }
 
@@ -134,7 +134,7 @@ func TestMetricSolvesItsEquation(t *testing.T) {
 func TestLyapunovFunctionSolvesItsEquation(t *testing.T) {
 	const delta = 0.01
 	eachVariant(t, func(t *testing.T, p Problem) {
-		v := must(FitLyapunov(t.Context(), fastest(), p, delta))
+		v := must(FitLyapunov(t.Context(), fastest(), p, delta, nil))
 		f, df := make([]float64, p.Dim), make([]float64, p.Dim*p.Dim)
 		var got, want []float64
 		for x := range slices.Chunk(p.Points, p.Dim) {
@@ -226,12 +226,12 @@ func TestDegenerateProblems(t *testing.T) {
 		if err := fit(p); !errors.Is(err, ErrSingular) {
 			t.Errorf("f = 0: %v", err)
 		}
-		if _, err := FitLyapunov(t.Context(), fastest(), p, 0); !errors.Is(err, ErrNoPoints) {
+		if _, err := FitLyapunov(t.Context(), fastest(), p, 0, nil); !errors.Is(err, ErrNoPoints) {
 			t.Errorf("V for f = 0: %v", err)
 		}
 		p.MemoryLimit = 1000
 		need, _ := p.Cost(true)
-		if tooLarge, ok := errors.AsType[*TooLarge](fit(p)); !ok || tooLarge.Need != need {
+		if tooLarge, ok := errors.AsType[*work.MemoryError](fit(p)); !ok || tooLarge.Need != need {
 			t.Errorf("got %v, want a need of %d bytes", tooLarge, need)
 		}
 	}
@@ -281,7 +281,7 @@ func TestFitRefusesBadInput(t *testing.T) {
 		_, err := FitMetric(t.Context(), fastest(), good, rhs)
 		checkError(t, err, "positive definite")
 	}
-	_, err := FitLyapunov(t.Context(), fastest(), good, -1)
+	_, err := FitLyapunov(t.Context(), fastest(), good, -1, nil)
 	checkError(t, err, "delta")
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()

@@ -3,7 +3,6 @@ package rbf
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"example.com/contragen/runtime/internal/linalg"
@@ -37,17 +36,6 @@ var (
 		"remove points where f vanishes and the equilibrium is not exponentially stable, space the points wider, or raise c")
 	ErrNotHurwitz = errors.New("the Jacobian at the equilibrium has an eigenvalue whose real part is not negative")
 )
-
-// TooLarge is the error for a matrix beyond Problem.MemoryLimit.
-type TooLarge struct {
-	// Need is the size of the matrix in bytes.
-	Need int
-}
-
-func (e *TooLarge) Error() string {
-	return fmt.Sprintf("the collocation matrix would need %.0f MiB, which is above the memory limit: use fewer points or a larger c",
-		math.Ceil(float64(e.Need)/(1<<20)))
-}
 
 // Cost returns the memory and the operations that fitting the metric, or else
 // the Lyapunov-like function, takes at most. It needs no Kernels. An invalid problem costs nothing.
