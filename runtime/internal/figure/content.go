@@ -5,11 +5,11 @@ import (
 	"slices"
 )
 
-// The fills follow Paul Tol's colour-blind-safe schemes: warm for failure, blue
+// The fills are after Paul Tol's colour-blind-safe schemes: warm for failure, blue
 // for what is proved. Those that share a figure also differ in lightness.
 var (
 	sand     = color.RGBA{0xF6, 0xD9, 0x9B, 0xFF}
-	rose     = color.RGBA{0xCC, 0x66, 0x77, 0xFF}
+	rose     = color.RGBA{0xE0, 0x8A, 0x96, 0xFF}
 	wine     = color.RGBA{0x88, 0x22, 0x55, 0xFF}
 	teal     = color.RGBA{0x44, 0xAA, 0x99, 0xFF}
 	paleBlue = color.RGBA{0xCB, 0xE3, 0xF5, 0xFF}

@@ -182,7 +182,7 @@ func TestEveryDimension(t *testing.T) {
 			expectColour(t, files["metric.png"], s.Box, 1.6, -0.3, sand)
 			expectColour(t, files["metric.png"], s.Box, -1.7, -0.3, rose)
 			if dim > 1 {
-				expectColour(t, files["lyapunov.png"], s.Box, 0, -0.8, paleBlue)
+				expectColour(t, files["lyapunov.png"], s.Box, 0, -0.77, paleBlue)
 				expectColour(t, files["lyapunov.png"], s.Box, 0, 0.8, white)
 			}
 		})
