@@ -63,7 +63,7 @@ func (r *Reader) list(size int64) error {
 		if _, err := r.file.ReadAt(start, 0); err != nil {
 			return err
 		}
-		if strings.HasPrefix("PK", string(start)) {
+		if string(start) == "PK"[:len(start)] {
 			return fmt.Errorf("it is truncated or damaged: its %d bytes do not end in a table of contents", size)
 		}
 		return errors.New("it is not an .npz file")
