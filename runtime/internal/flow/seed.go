@@ -11,7 +11,7 @@ import (
 
 const (
 	// maxSplits is the most boxes of one depth that Seed cuts.
-	maxSplits = 1 << 17
+	maxSplits = 1 << 15
 	// maxCoordinate keeps cuts and volumes from overflowing.
 	maxCoordinate = 0x1p100
 )
