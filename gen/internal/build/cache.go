@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"encoding/json"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -63,10 +64,16 @@ func keys(s *spec.Spec) (verifier, notices []byte, err error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	generator, err := os.ReadFile(self)
+	generator, err := os.Open(self)
 	if err != nil {
 		return nil, nil, err
 	}
+	defer func() { _ = generator.Close() }()
+	hash := sha256.New()
+	if _, err := io.Copy(hash, generator); err != nil {
+		return nil, nil, err
+	}
+
 	// The text of each formula stands for its tree.
 	content, places := *s, []string{s.Path}
 	content.Path, content.F, content.Derivatives = "", nil, slices.Clone(s.Derivatives)
@@ -75,9 +82,6 @@ func keys(s *spec.Spec) (verifier, notices []byte, err error) {
 		places = append(places, d.Place)
 		d.Place, d.Formula = "", nil
 	}
-
-	hash := sha256.New()
-	hash.Write(generator)
 	encoder := json.NewEncoder(hash)
 	if err := encoder.Encode(content); err != nil {
 		return nil, nil, err
