@@ -28,10 +28,10 @@ func bestQuadratic(jacobian []float64, units [][]float64, rhs []float64) (best *
 		a.Apply(func(i, j int, _ float64) float64 { return jacobian[i*n+j] * unit[j] / unit[i] }, a)
 		sides := []*mat.SymDense{mat.NewSymDense(n, rhs)}
 		if rhs == nil {
-			sides = []*mat.SymDense{modulus(a, 0), modulus(a, 1), modulus(a, 2)}
+			sides = []*mat.SymDense{modulus(a, 1), modulus(a, 0), modulus(a, 2)}
 		}
 		for _, c := range sides {
-			// An earlier candidate is plainer, and is kept unless clearly worse.
+			// An earlier candidate fills the box better, and is kept unless clearly worse.
 			if q := newQuadratic(a, c, unit); q != nil && (best == nil || q.roughness < 0.7*best.roughness) {
 				best = q
 			}

@@ -76,7 +76,8 @@ func NewRegion(ctx context.Context, pool work.Pool, m *model.Model, given system
 		}
 		g.radius = min(g.radius, room/(width*g.shape.unit[r]))
 	}
-	g.fineness = max(1, 4*g.shape.roughness/float64(lyapunovVertices[m.Dim]))
+	// Roughness overstates the need by more, and vertices cost more, in higher dimensions.
+	g.fineness = max(1, 16/float64(max(4, m.Dim*m.Dim))*g.shape.roughness/float64(lyapunovVertices[m.Dim]))
 	return g, g.fitBasin(ctx, pool, target)
 }
 
