@@ -37,6 +37,10 @@ type commandLine struct {
 	Metric  metricCommand `cmd:"" help:"Fit a contraction metric and check it on every cell, and stop there."`
 	Check   checkCommand  `cmd:"" help:"Prove the claim of a certificate again, with no search."`
 	Query   queryCommand  `cmd:"" help:"Say which points of a CSV file a certificate proves to be in the basin."`
+	Solve   solveCommand  `cmd:"" help:"Start a proof in shards: fit the metric and V once, and store them in a folder."`
+	Shard   shardCommand  `cmd:"" help:"Check one shard of the grids, unless it is finished."`
+	Merge   mergeCommand  `cmd:"" help:"Join the shards, and finish the proof."`
+	Slurm   slurmCommand  `cmd:"" help:"Submit solve, the shards and merge as Slurm jobs, or whichever of them are unfinished."`
 	Version versionFlag   `help:"Print the system, its hash and the generator's version."`
 }
 
