@@ -17,15 +17,17 @@ const (
 	splitsPerAxis = 2
 )
 
-// EncloseZeros returns a box that holds every zero of f in a set of cells, or
-// nil if there is none. f must be smooth on the cells.
-func EncloseZeros(kernels system.Kernels, g grid.Grid, cells *grid.Mask) []interval.Interval {
+// EncloseZeros returns a box that holds every zero in a set of cells of each
+// of several fields, or nil if there is none. They must be smooth on the cells.
+func EncloseZeros(fields []system.Kernels, g grid.Grid, cells *grid.Mask) []interval.Interval {
 	n := g.Dim
-	z := zeros{kernels: kernels, n: n, f: make([]interval.Interval, n), df: make([]interval.Interval, n*n)}
+	z := zeros{n: n, f: make([]interval.Interval, n), df: make([]interval.Interval, n*n)}
 	box := make([]interval.Interval, n)
 	for cell := range cells.Offsets() {
-		g.Span(grid.Single(n, cells.Block.Index(cell)), box)
-		z.add(box, splitsPerAxis*n)
+		for _, z.kernels = range fields {
+			g.Span(grid.Single(n, cells.Block.Index(cell)), box)
+			z.add(box, splitsPerAxis*n)
+		}
 	}
 	return z.hull
 }

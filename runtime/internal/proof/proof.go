@@ -18,6 +18,8 @@ import (
 	"example.com/contragen/runtime/internal/grid"
 	"example.com/contragen/runtime/internal/model"
 	"example.com/contragen/runtime/internal/work"
+	"example.com/contragen/runtime/interval"
+	"example.com/contragen/runtime/system"
 )
 
 // Theorem says, for every parameter value of each part: K is positively
@@ -121,7 +123,7 @@ func EstablishPiece(ctx context.Context, pool work.Pool, m *model.Model, c *cert
 	}
 
 	// So K holds exactly one equilibrium. It lies where V does not decrease.
-	equilibrium := basin.EncloseZeros(m.Kernels(), v.Grid, rising)
+	equilibrium := basin.EncloseZeros(thinKernels(m), v.Grid, rising)
 	if equilibrium == nil {
 		return part, errors.New("the conditions hold but K has no equilibrium, which is impossible: please report this as a fault in contragen")
 	}
@@ -140,6 +142,25 @@ func EstablishPiece(ctx context.Context, pool work.Pool, m *model.Model, c *cert
 		part.Found.BasinVolume = max(part.Found.BasinVolume, part.Grown.Volume())
 	}
 	return part, nil
+}
+
+// thinKernels returns kernels for slices of the parameters' ranges that cover
+// them. Enclosures overshoot in proportion to a slice's width.
+func thinKernels(m *model.Model) (kernels []system.Kernels) {
+	const halvings = 4
+	boxes := [][]interval.Interval{m.Ranges()}
+	for depth := 0; depth < halvings && m.Ranges() != nil; depth++ {
+		var halves [][]interval.Interval
+		for _, box := range boxes {
+			lower, upper := model.Halve(box, depth%len(box))
+			halves = append(halves, lower, upper)
+		}
+		boxes = halves
+	}
+	for _, box := range boxes {
+		kernels = append(kernels, m.Narrow(box).Kernels())
+	}
+	return kernels
 }
 
 // sharedVolumes bounds the volume of the states that are in every part's K, and in every part's basin.

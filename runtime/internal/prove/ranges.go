@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"example.com/contragen/runtime/internal/model"
 	"example.com/contragen/runtime/internal/survey"
 	"example.com/contragen/runtime/interval"
 )
@@ -43,13 +44,11 @@ func (r *run) coverRanges(ctx context.Context) error {
 			if failure == nil {
 				r.pieces = append(r.pieces, found)
 			}
-			axis := depth % len(values)
 			if failure == nil || failure.Condition == Budget || depth == splits(len(values)) || r.hopeless(ctx, values, depth) {
 				r.Ranges = append(r.Ranges, Range{Values: values, Failure: failure})
 				continue
 			}
-			lower, upper := slices.Clone(values), slices.Clone(values)
-			lower[axis].Hi, upper[axis].Lo = values[axis].Mid(), values[axis].Mid()
+			lower, upper := model.Halve(values, depth%len(values))
 			next = append(next, lower, upper)
 		}
 		pending = next

@@ -4,8 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"example.com/contragen/runtime/internal/cpa"
+	"example.com/contragen/runtime/internal/survey"
 	"example.com/contragen/runtime/internal/tune"
 	"example.com/contragen/runtime/internal/work"
 )
@@ -18,6 +20,12 @@ func WholeBox(ctx context.Context, job Job) (*Result, error) {
 		return steps(ctx, r.refineWholeBox, r.measureWholeBox)
 	})
 }
+
+// hopelessRounds is how long the loop runs on a box that holds an equilibrium
+// at which no metric can contract: enough to show where the failures settle.
+const hopelessRounds = 4
+
+var errHopeless = errors.New("no metric can contract on all of this box")
 
 func (r *run) refineWholeBox(ctx context.Context) error {
 	ctx, cancel := r.share(ctx, 1)
@@ -50,6 +58,9 @@ func (r *run) refineWholeBox(ctx context.Context) error {
 			return nil
 		}
 		r.recordRound(fmt.Sprintf("%d cells fail constraint 1 and %d more constraint 4", indefinite, failing-indefinite))
+		if r.unstableInBox() != nil && len(r.Rounds) == hopelessRounds {
+			return r.wholeBoxFailure(errHopeless)
+		}
 		last = *r.Result
 		refit = cover.Refine(indefinite > 0, float64(failing)/float64(cells), r.GivenMetric == nil)
 	}
@@ -62,6 +73,8 @@ func (r *run) wholeBoxFailure(cause error) error {
 	switch {
 	case errors.Is(cause, errTimeLimit):
 		failure.Reason = fmt.Sprintf("the time limit of %v ran out", r.limit())
+	case errors.Is(cause, errHopeless):
+		failure.Condition, failure.Reason = Contraction, cause.Error()
 	case errors.Is(cause, context.Canceled):
 		return cause
 	case errors.As(cause, &tooLarge):
@@ -75,14 +88,22 @@ func (r *run) wholeBoxFailure(cause error) error {
 		break
 	}
 	failure.Reason += fmt.Sprintf("; in the last round %s, all within %s", r.Rounds[len(r.Rounds)-1].Outcome, Box(g.Crop(failing.Bounds().Corners()).Box()))
-	for _, e := range r.Equilibria {
-		if !e.Stable {
-			failure.Where = e.Point
-			failure.Advice = "No metric contracts at the equilibrium " + Describe(e) + ". Shrink the box to leave it out."
-			break
-		}
+	if e := r.unstableInBox(); e != nil {
+		failure.Where = e.Point
+		failure.Advice = "No metric contracts at the equilibrium " + Describe(*e) + ". Shrink the box to leave it out."
 	}
 	return failure
+}
+
+// unstableInBox returns an equilibrium in the metric's box that is not exponentially stable, or nil.
+func (r *run) unstableInBox() *survey.Equilibrium {
+	for _, e := range r.Equilibria {
+		within := slices.EqualFunc(e.Point, r.Settings.Metric.Box, func(x float64, side [2]float64) bool { return side[0] <= x && x <= side[1] })
+		if within && !e.Stable {
+			return &e
+		}
+	}
+	return nil
 }
 
 // measureWholeBox finds the rate of a metric that holds on every cell.

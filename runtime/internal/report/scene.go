@@ -88,7 +88,7 @@ func outside(g grid.Grid, cells *grid.Mask) figure.Region {
 
 // starts returns points on rays from the equilibrium, near the edge of the proved basin, or else of the box.
 func starts(scene figure.Scene) (points [][]float64) {
-	for _, direction := range directions(len(scene.Box)) {
+	for i, direction := range directions(len(scene.Box)) {
 		along := func(share float64) []float64 {
 			x := slices.Clone(scene.Through)
 			for r, side := range scene.Box {
@@ -104,7 +104,8 @@ func starts(scene figure.Scene) (points [][]float64) {
 		for scene.Basin != nil && share > 0.01 && !(scene.Basin(along(share)) && scene.Basin(along(1.05*share))) {
 			share *= 0.95
 		}
-		points = append(points, along(share))
+		// Solutions from the very edge tend to run together, so every other one starts further in.
+		points = append(points, along(share*(1-0.35*float64(i%2))))
 	}
 	return points
 }

@@ -20,8 +20,8 @@ import (
 // The sizes of a first attempt.
 var (
 	pointCount       = byDimension{1: 40, 500, 600, 600, 400, 300}
-	metricVertices   = byDimension{1: 2049, 385, 57, 23, 13, 8}
-	lyapunovVertices = byDimension{1: 2049, 513, 97, 41, 19, 11}
+	metricVertices   = byDimension{1: 2049, 385, 57, 27, 11, 7}
+	lyapunovVertices = byDimension{1: 2049, 513, 97, 41, 15, 9}
 )
 
 const (

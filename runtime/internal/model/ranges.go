@@ -4,11 +4,25 @@ import (
 	"fmt"
 	"math"
 	"math/big"
+	"slices"
 	"strconv"
 	"strings"
 
 	"example.com/contragen/runtime/interval"
 )
+
+// Halve cuts a box of parameter values near the middle of one range. Both
+// halves hold the short decimal at which they meet, so both print with it.
+func Halve(values []interval.Interval, axis int) (lower, upper []interval.Interval) {
+	x := values[axis]
+	cut, _ := strconv.ParseFloat(strconv.FormatFloat(x.Mid(), 'g', 12, 64), 64)
+	if !x.Contains(cut) {
+		cut = x.Mid()
+	}
+	lower, upper = slices.Clone(values), slices.Clone(values)
+	lower[axis].Hi, upper[axis].Lo = math.Nextafter(cut, x.Hi), math.Nextafter(cut, x.Lo)
+	return lower, upper
+}
 
 // DescribeRanges prints values of the ranged parameters, rounded inwards.
 func (m *Model) DescribeRanges(values []interval.Interval) string {
