@@ -150,14 +150,23 @@ func Submit(ctx context.Context, steps []Step, stderr io.Writer) error {
 		switch {
 		case errors.Is(err, exec.ErrNotFound):
 			return errors.New("sbatch is not on the PATH: run this on a node that can submit Slurm jobs, or see the commands with --dry-run")
-		case err != nil && i > 0:
-			return fmt.Errorf("sbatch did not take the %s job: %w; the jobs before it are queued, and \"scancel %s\" removes them", step.Name, err, strings.Join(queued, " "))
 		case err != nil:
-			return fmt.Errorf("sbatch did not take the %s job: %w", step.Name, err)
+			return step.refusal(err, queued)
 		}
 		steps[i].Job, queued = job, append(queued, job)
 	}
 	return nil
+}
+
+func (step Step) refusal(cause error, queued []string) error {
+	err := fmt.Errorf("sbatch did not take the %s job: %w", step.Name, cause)
+	if step.Array != "" {
+		err = fmt.Errorf("%w; if the array %s is at fault, use at most MaxArraySize shards", err, step.Array)
+	}
+	if queued != nil {
+		err = fmt.Errorf("%w; the jobs before it are queued, and \"scancel %s\" removes them", err, strings.Join(queued, " "))
+	}
+	return err
 }
 
 func sbatch(ctx context.Context, arguments []string, stderr io.Writer) (job string, err error) {
