@@ -110,17 +110,3 @@ func Describe(e survey.Equilibrium) string {
 	}
 	return fmt.Sprintf("%s, %s, eigenvalues %s", Point(e.Point), e.Kind(), strings.Join(values, ", "))
 }
-
-// samples is the number of trajectories behind the estimate of the basin.
-const samples = 8192
-
-// estimateBasin simulates the basin, to set beside the proved one. The proof does not wait for it.
-func (r *run) estimateBasin(ctx context.Context) error {
-	if r.Grow && r.Model.Ranges() == nil {
-		defer r.phase("estimate")()
-		if estimate, err := survey.EstimateBasin(ctx, r.Pool, r.middle, r.Spec.Box, *r.Target, samples); err == nil {
-			r.Estimate = &estimate
-		}
-	}
-	return nil
-}
