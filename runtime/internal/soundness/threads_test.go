@@ -1,0 +1,38 @@
+package soundness
+
+import (
+	"bytes"
+	"math/rand/v2"
+	"testing"
+
+	"example.com/contragen/runtime/internal/fixture/systems/line"
+	"example.com/contragen/runtime/internal/fixture/systems/plane"
+	"example.com/contragen/runtime/internal/model"
+	"example.com/contragen/runtime/internal/prove"
+)
+
+func TestCertificatesAreTheSameForAnyThreadCount(t *testing.T) {
+	t.Parallel()
+	models := map[string]*model.Model{"range": bind(t, line.Verifier, set{"c1": "[-0.2, 0.2]", "b2": "1"})}
+	if !testing.Short() {
+		models["plane"] = bind(t, plane.Verifier, coefficients(rand.New(rand.NewPCG(7, 8)), plane.Verifier, 1.5, 0))
+	}
+	for name, m := range models {
+		var first []byte
+		for _, threads := range []int{1, 2, 3, 7} {
+			c := theorem(t, m, func(job *prove.Job) { job.Pool.Threads = threads }).Certificate
+			var file bytes.Buffer
+			if err := c.Write(&file); err != nil {
+				t.Fatal(err)
+			}
+			if len(c.Pieces[0].Boxes) == 0 {
+				t.Errorf("%s: no box was grown", name)
+			}
+			if first == nil {
+				first = file.Bytes()
+			} else if !bytes.Equal(first, file.Bytes()) {
+				t.Errorf("%s: %d threads give another certificate than 1", name, threads)
+			}
+		}
+	}
+}
