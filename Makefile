@@ -1,23 +1,64 @@
 GOLANGCI_LINT = github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+SOUNDNESS = ./runtime/interval ./runtime/internal/soundness ./runtime/internal/cpa ./runtime/internal/flow
+RUN = bin/contragen run
+FUZZTIME = 30s
 
-.PHONY: demo build generate test lint clean
+.PHONY: demo build generate test test-targets test-slurm fuzz lint bench paper basins dist clean
 
 # Generates, compiles and runs the verifier for the reversed van der Pol system.
 demo: build
-	bin/contragen run examples/vanderpol/system.toml
+	$(RUN) examples/vanderpol/system.toml
 
 build:
-	CGO_ENABLED=0 go build -o bin/ ./gen/cmd/contragen
+	CGO_ENABLED=0 go build -trimpath -o bin/ ./gen/cmd/contragen
 
 generate:
 	go generate ./...
 
 test:
-	go test ./...
+	go test -skip TestCrossCompile ./...
+
+# Cross-compiles, and runs the soundness tests where multiply-adds are fused. Needs qemu-user.
+test-targets:
+	go test -timeout 30m -run TestCrossCompile ./gen/cmd/contragen
+	GOAMD64=v3 go test $(SOUNDNESS)
+	GOARCH=arm64 CGO_ENABLED=0 go test -short -exec qemu-aarch64 $(SOUNDNESS)
+
+fuzz:
+	for package in runtime/formula runtime/table runtime/internal/certificate gen/internal/spec; do \
+		for target in $$(go test -list '^Fuzz' ./$$package | grep '^Fuzz'); do \
+			go test -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) ./$$package || exit 1; \
+		done; \
+	done
 
 lint:
 	go vet ./...
 	go run $(GOLANGCI_LINT) run ./...
+
+# Every experiment of the paper, with its figures, into out/paper.
+LEFT = $(RUN) examples/speed-control-left --no-grow
+UNPERTURBED = out/paper/speed-control-left/certificate.npz
+paper: build
+	$(RUN) examples/vanderpol --no-grow --out out/paper/vanderpol
+	$(RUN) examples/vanderpol --no-grow --bound paper --direct --out out/paper/vanderpol-paper-bound
+	$(RUN) examples/speed-control-origin --no-grow --out out/paper/speed-control-origin
+	$(LEFT) --out out/paper/speed-control-left
+	$(LEFT) --set eps=0.01 --metric-from $(UNPERTURBED) --lyapunov-from $(UNPERTURBED) --out out/paper/eps-0.01
+	@echo "With eps = 0.1 the old V must fail:"
+	$(LEFT) --set eps=0.1 --metric-from $(UNPERTURBED) --lyapunov-from $(UNPERTURBED) --out out/paper/eps-0.1-old-lyapunov; test $$? = 1
+	$(LEFT) --set eps=0.1 --metric-from $(UNPERTURBED) --out out/paper/eps-0.1
+	$(LEFT) --set 'eps=[0,0.1]' --metric-from $(UNPERTURBED) --out out/paper/eps-range
+	$(RUN) examples/cylinder --no-grow --out out/paper/cylinder
+
+# The examples that give only equations and a box, into out/basins.
+basins: build
+	for example in vanderpol-auto vanderpol-mu-1 two-machines speed-control-auto cylinder-auto pendulums; do \
+		$(RUN) examples/$$example --out out/basins/$$example || exit 1; \
+	done
+
+# Archives for this machine and the three other targets, or for TARGETS="linux/arm64 ...".
+dist:
+	go run ./gen/internal/dist -o dist $(TARGETS)
 
 clean:
 	rm -rf bin dist out

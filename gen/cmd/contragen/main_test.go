@@ -31,6 +31,9 @@ func TestVerifiers(t *testing.T) { runScripts(t, "verifiers") }
 // TestInstall follows docs/install.md as a new user does.
 func TestInstall(t *testing.T) { runScripts(t, "install") }
 
+// TestManual runs the commands of the README and the walk.
+func TestManual(t *testing.T) { runScripts(t, "manual") }
+
 func TestCrossCompile(t *testing.T) {
 	if testing.Short() {
 		t.Skip("compiling the libraries for three targets takes minutes on a cold cache")
@@ -58,6 +61,7 @@ func runScripts(t *testing.T, folder string) {
 	settings["GOPROXY"] = "file://" + settings["GOMODCACHE"] + "/cache/download," + settings["GOPROXY"]
 	settings["GOFLAGS"], settings["CGO_ENABLED"] = "-trimpath -buildvcs=false", "0"
 	settings["GOSUMDB"], settings["GOTOOLCHAIN"] = "off", "local"
+	settings["PAGE"] = "docs/install.md"
 	settings["ROOT"], settings["HOST"] = root, runtime.GOOS+"/"+runtime.GOARCH
 
 	testscript.Run(t, testscript.Params{
@@ -72,7 +76,7 @@ func runScripts(t *testing.T, folder string) {
 			return err
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"status": status, "manual": manual, "checkout": checkout, "target": target,
+			"status": status, "manual": manual, "checkout": checkout, "target": target, "printed": printed,
 		},
 	})
 }
@@ -93,9 +97,9 @@ func status(ts *testscript.TestScript, _ bool, args []string) {
 var codeBlock = regexp.MustCompile("(?s)```\\w+\n(.*?)```")
 
 // manual HEADING N FILE [OLD NEW]... copies the Nth code block after a heading
-// of docs/install.md to a file, and fills in its placeholders.
+// of the page $PAGE to a file, and fills in its placeholders.
 func manual(ts *testscript.TestScript, _ bool, args []string) {
-	_, section, _ := strings.Cut(ts.ReadFile(filepath.Join(ts.Getenv("ROOT"), "docs", "install.md")), "\n## "+args[0]+"\n")
+	_, section, _ := strings.Cut(ts.ReadFile(filepath.Join(ts.Getenv("ROOT"), ts.Getenv("PAGE"))), "\n## "+args[0]+"\n")
 	section, _, _ = strings.Cut(section, "\n## ")
 	blocks := codeBlock.FindAllStringSubmatch(section, -1)
 	n, err := strconv.Atoi(args[1])
@@ -105,21 +109,33 @@ func manual(ts *testscript.TestScript, _ bool, args []string) {
 	ts.Check(os.WriteFile(ts.MkAbs(args[2]), []byte(strings.NewReplacer(args[3:]...).Replace(blocks[n-1][1])), 0o666))
 }
 
-// checkout DIR copies the working tree, less what git ignores.
-func checkout(ts *testscript.TestScript, _ bool, args []string) {
-	root := ts.Getenv("ROOT")
-	list, err := exec.Command("git", "-C", root, "ls-files", "-z", "--cached", "--others", "--exclude-standard").Output()
-	ts.Check(err)
-	for name := range strings.SplitSeq(strings.TrimSuffix(string(list), "\x00"), "\x00") {
-		content, err := os.ReadFile(filepath.Join(root, name))
-		if errors.Is(err, fs.ErrNotExist) {
-			continue
-		}
-		ts.Check(err)
-		place := filepath.Join(ts.MkAbs(args[0]), name)
-		ts.Check(os.MkdirAll(filepath.Dir(place), 0o777))
-		ts.Check(os.WriteFile(place, content, 0o666))
+// printed FILE checks that the last command printed the lines of a file, in which … stands for any text.
+func printed(ts *testscript.TestScript, _ bool, args []string) {
+	pattern := strings.ReplaceAll(regexp.QuoteMeta(ts.ReadFile(args[0])), "…", ".*")
+	if !regexp.MustCompile(pattern).MatchString(ts.ReadFile("stdout")) {
+		ts.Fatalf("the output does not match:\n%s", ts.ReadFile(args[0]))
 	}
+}
+
+// checkout DIR copies the working tree, less git's folder and what make writes.
+func checkout(ts *testscript.TestScript, _ bool, args []string) {
+	tree := os.DirFS(ts.Getenv("ROOT"))
+	ts.Check(fs.WalkDir(tree, ".", func(name string, entry fs.DirEntry, err error) error {
+		place := filepath.Join(ts.MkAbs(args[0]), name)
+		switch {
+		case err != nil || name == ".git" && !entry.IsDir():
+			return err
+		case slices.Contains([]string{".git", "bin", "dist", "out"}, name):
+			return fs.SkipDir
+		case entry.IsDir():
+			return os.MkdirAll(place, 0o777)
+		}
+		content, err := fs.ReadFile(tree, name)
+		if err != nil {
+			return err
+		}
+		return os.WriteFile(place, content, 0o666)
+	}))
 }
 
 // target FILE OS/ARCH checks an executable's format and the settings it was built with.
