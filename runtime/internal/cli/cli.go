@@ -41,6 +41,7 @@ type commandLine struct {
 	Shard   shardCommand  `cmd:"" help:"Check one shard of the grids, unless it is finished."`
 	Merge   mergeCommand  `cmd:"" help:"Join the shards, and finish the proof."`
 	Slurm   slurmCommand  `cmd:"" help:"Submit solve, the shards and merge as Slurm jobs, or whichever of them are unfinished."`
+	Bench   benchCommand  `cmd:"" help:"Time the specialized kernels against the generic ones, phase by phase, and confirm that they agree."`
 	Version versionFlag   `help:"Print the system, its hash and the generator's version."`
 }
 
