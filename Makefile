@@ -24,6 +24,10 @@ test-targets:
 	GOAMD64=v3 go test $(SOUNDNESS)
 	GOARCH=arm64 CGO_ENABLED=0 go test -short -exec qemu-aarch64 $(SOUNDNESS)
 
+# Runs a job on a private Slurm in a network namespace. Needs root and Debian's slurmctld, slurmd and slurm-client.
+test-slurm:
+	bash runtime/internal/shard/testdata/slurm.sh
+
 fuzz:
 	for package in runtime/formula runtime/table runtime/internal/certificate gen/internal/spec; do \
 		for target in $$(go test -list '^Fuzz' ./$$package | grep '^Fuzz'); do \
@@ -34,6 +38,10 @@ fuzz:
 lint:
 	go vet ./...
 	go run $(GOLANGCI_LINT) run ./...
+
+# Whole processes against the C baseline in ../shared, if it is there.
+bench:
+	go run ./gen/internal/race $(BENCHFLAGS)
 
 # Every experiment of the paper, with its figures, into out/paper.
 LEFT = $(RUN) examples/speed-control-left --no-grow

@@ -47,7 +47,10 @@ type Tile struct {
 // Cover returns the midpoint of b, and raises slack to b's radius plus the
 // rounding error that a sum may take from this factor. NaN sticks.
 func Cover(slack *float64, b interval.Ball) float64 {
-	*slack = max(*slack, b.Rad+SumError*math.Abs(b.Mid))
+	// The branch is rarely taken, and keeps max's latency out of the callers' loops.
+	if need := b.Rad + SumError*math.Abs(b.Mid); !(need <= *slack) {
+		*slack = max(*slack, need)
+	}
 	return b.Mid
 }
 

@@ -27,7 +27,7 @@ type Values struct {
 // Store returns the values of a source on a block of vertices.
 func Store(ctx context.Context, pool work.Pool, source Source, vertices Block, width int) (*Values, error) {
 	count := vertices.Count()
-	v := &Values{Block: vertices, Width: width, Data: make([]float64, width*count)}
+	v := &Values{Block: vertices, Width: width, Data: work.Allocate[float64](width * count)}
 	scratch := work.PerWorker(pool, func() []float64 { return make([]float64, width*system.Plane) })
 	tiles := vertices.Tiles()
 	return v, pool.Each(ctx, tiles.Count(), func(worker, k int) {

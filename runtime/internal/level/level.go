@@ -39,75 +39,153 @@ type Levels struct {
 	Found bool
 	// Invariant is the level of K, and Outer the higher one whose set flows into K.
 	Invariant, Outer float64
-	// InvariantReach and OuterReach are blocks of vertices that hold the two sets.
+	// InvariantReach and OuterReach are blocks of vertices with the two sets in their interiors.
 	InvariantReach, OuterReach grid.Block
 
 	// Obstacle, met at vertex Stop, is what limits K from above.
 	Obstacle Obstacle
 	Stop     grid.Index
 	// Rising is, of the vertices reached before Stop, the last one next to a cell
-	// where V does not decrease. Reached counts those vertices.
-	Rising  grid.Index
-	Reached int
+	// where V does not decrease.
+	Rising grid.Index
 }
 
 // Search finds the levels for the component that holds the seed.
 func (l Landscape) Search(ctx context.Context, seed grid.Index) (Levels, error) {
-	vertices := l.Grid.Vertices()
-	rim, edges := vertices.Rim(), vertices.Edges()
-	unverified, rising := l.Contracting.Complement().Corners(), l.Decreasing.Complement().Corners()
-	seen, frontier := grid.NewMask(vertices), queue{}
-	seen.SetBit(vertices.Offset(seed))
-	frontier.push(l.V[vertices.Offset(seed)], vertices.Offset(seed))
+	// K nearly always reaches up to an obstacle, so the levels below the lowest
+	// one are looked at only if it does not.
+	f := l.newFlood(seed)
+	f.rush(f.lowest(f.unverified))
+	found, err := f.run(ctx)
+	if err != nil || found.Found {
+		return found, err
+	}
+	return l.newFlood(seed).run(ctx)
+}
 
-	found := Levels{Rising: seed}
-	// height is the largest V in the component. A level must also pass need, to
-	// take in whole each touched cell on which V does not decrease.
-	height, need := math.Inf(-1), math.Inf(-1)
-	// K can rise until the set meets an obstacle, and the outer set until it meets a new rising cell.
+// flood is a sublevel component that grows a vertex at a time.
+type flood struct {
+	Landscape
+	vertices grid.Block
+	edges    []int
+	// unverified and rising hold the corners of the cells where the metric, or V,
+	// fails. A vertex leaves rising when it joins.
+	rim, unverified, rising *grid.Mask
+
+	// seen holds the component and its frontier.
+	seen     *grid.Mask
+	frontier queue
+	// A valid level passes floor: V on the component, and on each touched cell where V does not decrease.
+	floor float64
+	found Levels
+}
+
+func (l Landscape) newFlood(seed grid.Index) *flood {
+	vertices := l.Grid.Vertices()
+	f := &flood{
+		Landscape: l, vertices: vertices, edges: vertices.Edges(), seen: grid.NewMask(vertices),
+		rim: vertices.Rim(), unverified: l.Contracting.Complement().Corners(), rising: l.Decreasing.Complement().Corners(),
+		floor: l.V[vertices.Offset(seed)], found: Levels{Rising: seed},
+	}
+	f.seen.SetBit(vertices.Offset(seed))
+	f.frontier.push(f.floor, vertices.Offset(seed))
+	return f
+}
+
+// run raises the level. K can rise until the set meets an obstacle, and the
+// outer set until it meets the rim or a new cell where V does not decrease.
+func (f *flood) run(ctx context.Context) (Levels, error) {
+	found := &f.found
 	invariantOpen, outerOpen := true, false
-	reach := grid.Single(vertices.Dim, seed)
 	for count := 0; invariantOpen || outerOpen; count++ {
 		if count%(1<<16) == 0 && ctx.Err() != nil {
-			return found, context.Cause(ctx)
+			return *found, context.Cause(ctx)
 		}
-		value, vertex := frontier.pop()
-		if below := math.Nextafter(value, math.Inf(-1)); count > 0 && below > height && below > need && value < math.Inf(1) {
+		value, vertex := f.frontier.pop()
+		if below := math.Nextafter(value, math.Inf(-1)); below > f.floor && value < math.Inf(1) {
 			if invariantOpen {
-				found.Found, found.Invariant, found.InvariantReach, outerOpen = true, below, reach, true
+				found.Found, found.Invariant, outerOpen = true, below, true
 			}
 			if outerOpen {
-				found.Outer, found.OuterReach = below, reach
+				found.Outer = below
 			}
 		}
-		index := vertices.Index(vertex)
-		if onRim := rim.Bit(vertex); invariantOpen && (onRim || unverified.Bit(vertex)) {
-			invariantOpen, found.Stop, found.Reached, found.Obstacle = false, index, count, Unverified
-			if onRim {
+		onRim := f.rim.Bit(vertex)
+		blocked := invariantOpen && (onRim || f.unverified.Bit(vertex))
+		if blocked {
+			invariantOpen, found.InvariantReach = false, f.seen.Bounds()
+			if found.Stop, found.Obstacle = f.vertices.Index(vertex), Unverified; onRim {
 				found.Obstacle = Boundary
 			}
 		}
-		if rim.Bit(vertex) {
+		if onRim {
 			break
 		}
-		if rising.Bit(vertex) {
-			need, outerOpen = max(need, l.highestRisingCorner(index)), false
-			if invariantOpen {
-				found.Rising = index
+		if f.rising.Bit(vertex) {
+			if outerOpen = false; invariantOpen {
+				found.Rising = f.vertices.Index(vertex)
 			}
 		}
-		height = max(height, value)
-		for r := range vertices.Dim {
-			reach.Lo[r], reach.Hi[r] = min(reach.Lo[r], index[r]), max(reach.Hi[r], index[r]+1)
+		f.join(vertex, value, math.Inf(-1), nil)
+		if blocked && outerOpen {
+			f.rush(f.lowest(f.rising))
 		}
-		for _, edge := range edges {
-			if next := vertex + edge; !seen.Bit(next) {
-				seen.SetBit(next)
-				frontier.push(l.V[next], next)
+	}
+	found.OuterReach = f.seen.Bounds()
+	return *found, nil
+}
+
+// rush takes in all that connects below a level, in any order, which is several times faster.
+func (f *flood) rush(level float64) {
+	var pending []int
+	waiting := f.frontier
+	f.frontier = nil
+	for _, e := range waiting {
+		if e.value < level {
+			pending = append(pending, e.vertex)
+		} else {
+			f.frontier.push(e.value, e.vertex)
+		}
+	}
+	for len(pending) > 0 {
+		vertex := pending[len(pending)-1]
+		pending = f.join(vertex, f.V[vertex], level, pending[:len(pending)-1])
+	}
+}
+
+// join adds an inner vertex to the component. Of its new neighbours it appends
+// those below a level to pending, and puts the rest on the frontier.
+func (f *flood) join(vertex int, value, level float64, pending []int) []int {
+	if value > f.floor {
+		f.floor = value
+	}
+	if f.rising.Bit(vertex) {
+		f.rising.Words[vertex/64] &^= 1 << (vertex % 64)
+		f.floor = max(f.floor, f.highestRisingCorner(f.vertices.Index(vertex)))
+	}
+	for _, edge := range f.edges {
+		if next := vertex + edge; !f.seen.Bit(next) {
+			if f.seen.SetBit(next); f.V[next] < level {
+				pending = append(pending, next)
+			} else {
+				f.frontier.push(f.V[next], next)
 			}
 		}
 	}
-	return found, nil
+	return pending
+}
+
+// lowest returns the least V on the rim and on a set of vertices.
+func (f *flood) lowest(set *grid.Mask) float64 {
+	least := math.Inf(1)
+	for _, mask := range []*grid.Mask{f.rim, set} {
+		for vertex := range mask.Offsets() {
+			if f.V[vertex] < least {
+				least = f.V[vertex]
+			}
+		}
+	}
+	return least
 }
 
 // highestRisingCorner returns the largest V on the cells around an inner vertex

@@ -56,6 +56,11 @@ func TestSearchFindsTheHighestValidLevels(t *testing.T) {
 		}
 		if got.Found {
 			found++
+			k, _ := basin.Component(g, l.V, seed, got.Invariant)
+			outer, _ := basin.Component(g, l.V, seed, got.Outer)
+			if k.Vertices.CountIn(got.InvariantReach.Grow(-1, -1)) != k.Vertices.Count() || outer.Vertices.CountIn(got.OuterReach.Grow(-1, -1)) != outer.Vertices.Count() {
+				t.Fatalf("trial %d: the blocks of %+v do not hold the sets", trial, got)
+			}
 		}
 	}
 	if found < 100 {

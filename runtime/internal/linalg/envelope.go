@@ -10,6 +10,8 @@ package linalg
 import (
 	"fmt"
 	"slices"
+
+	"example.com/contragen/runtime/internal/work"
 )
 
 const (
@@ -87,7 +89,7 @@ func EnvelopeFlops(first []int) float64 {
 // entries in columns first[i] to i. It requires 0 ≤ first[i] ≤ i.
 func NewEnvelope(first []int) *Envelope {
 	strips, vectors := layOut(first)
-	return &Envelope{first: slices.Clone(first), strips: strips, data: allocate(vectors)}
+	return &Envelope{first: slices.Clone(first), strips: strips, data: work.Allocate[vector](vectors)}
 }
 
 // Clear makes a zero again, ready for assembly, whatever Factor did to it.

@@ -164,7 +164,7 @@ func read[T Element](entry *zip.File, limit int, shape []int) ([]T, error) {
 			return nil, plain(err)
 		}
 	}
-	values := make([]T, length)
+	values := work.Allocate[T](length)
 	for part := range slices.Chunk(memory(values), chunk) {
 		if _, err := io.ReadFull(summed, part); err != nil {
 			return nil, plain(err)

@@ -80,10 +80,10 @@ func (r *run) search(ctx context.Context, a *attempt) (found piece, err error) {
 	if !levels.Found {
 		return found, a.explain(levels)
 	}
-	window := levels.OuterReach.Grow(1, 1)
+	window := levels.OuterReach
 	found = piece{
 		Piece: certificate.Piece{Ranges: a.model.Ranges(), Level: levels.Invariant, OuterLevel: levels.Outer},
-		needs: metricGrid.Overlap(g.Crop(levels.InvariantReach.Grow(1, 1)).Box()),
+		needs: metricGrid.Overlap(g.Crop(levels.InvariantReach).Box()),
 
 		verified: a.sweep.Verified,
 	}
