@@ -10,7 +10,7 @@ import (
 const operationCost, functionCost, variableCost = 1, 50, 350
 
 // defaultSeconds is the processor time of a search, by dimension.
-var defaultSeconds = [system.MaxDimension + 1]int{1: 3, 3, 15, 70, 70, 70}
+var defaultSeconds = [system.MaxDimension + 1]int{1: 3, 8, 15, 70, 70, 70}
 
 // DefaultSteps returns a budget that takes seconds in the plane and about a
 // minute from four dimensions up, however long the system's formulas are.

@@ -27,6 +27,8 @@ const (
 	// A level is given up after failures in a row that number minPatience and
 	// one in patienceShare of its boxes, since the later boxes have further to go.
 	minPatience, patienceShare = 256, 8
+	// A failure counts once more for each time that it took this many steps.
+	costlyFailure = 64
 	// A box is given up after this many times the steps that a simulation may take,
 	// or once a radius of its enclosure passes the share tooWide of the domain.
 	horizons, tooWide = 16, 0.15
@@ -41,8 +43,10 @@ type search struct {
 
 	proved *flow.Tree
 	boxes  []uint64
-	// horizon is the most steps of one simulation.
-	horizon int
+	// horizon ends a simulation.
+	horizon limits
+	// trips sums up the simulations of the latest level.
+	trips tally
 
 	steps, spent int
 	stop         time.Time
@@ -61,7 +65,7 @@ func Basin(ctx context.Context, pool work.Pool, m *model.Model, seed *flow.Tree,
 	}
 	domain := seed.Sides(flow.Root)
 	s := &search{
-		pool: pool.Quiet(), n: m.Dim, domain: domain, proved: seed.Clone(), horizon: maxHorizon,
+		pool: pool.Quiet(), n: m.Dim, domain: domain, proved: seed.Clone(), horizon: limits{maxHorizon, maxReach},
 		steps: steps, stop: stop, progress: pool.Progress,
 		enclosures: work.PerWorker(pool, func() *flow.Enclosure { return flow.NewEnclosure(m) }),
 		simulators: work.PerWorker(pool, func() *simulator { return newSimulator(m.Kernels(), m.Dim, domain) }),
@@ -85,6 +89,9 @@ func (s *search) run(ctx context.Context, seedVolume float64) error {
 	for open := s.root(); len(open) > 0 && len(volumes) <= flow.MaxDepth && !s.over(); {
 		level, err := s.split(ctx, open)
 		if err != nil {
+			return err
+		}
+		if err := s.schedule(ctx, level); err != nil {
 			return err
 		}
 		before := len(s.boxes)
@@ -120,6 +127,8 @@ func (s *search) spend(steps int) {
 	}
 }
 
+func batchSize(boxes int) int { return min(max(boxes/batchesPerLevel, minBatch), maxBatch) }
+
 // prove tries the boxes of a level, those that arrive soonest first, and returns those left open.
 func (s *search) prove(ctx context.Context, level []candidate) (open []candidate, err error) {
 	var queue []candidate
@@ -133,7 +142,7 @@ func (s *search) prove(ctx context.Context, level []candidate) (open []candidate
 	slices.SortFunc(queue, func(a, b candidate) int {
 		return cmp.Or(cmp.Compare(a.arrival, b.arrival), cmp.Compare(a.box, b.box))
 	})
-	size := min(max(len(queue)/batchesPerLevel, minBatch), maxBatch)
+	size := batchSize(len(queue))
 	entered, tries := make([]bool, size), make([]int, size)
 	hopeless := minPatience + len(queue)/patienceShare
 	for failures := 0; len(queue) > 0 && failures < hopeless && !s.over(); {
@@ -149,7 +158,7 @@ func (s *search) prove(ctx context.Context, level []candidate) (open []candidate
 		for i, c := range batch {
 			s.spend(tries[i])
 			if !entered[i] {
-				open, failures = append(open, c), failures+1
+				open, failures = append(open, c), failures+1+tries[i]/costlyFailure
 			} else if s.full = s.full || s.proved.Add(c.box) != nil; !s.full {
 				s.boxes, failures = append(s.boxes, c.box), 0
 			}
@@ -160,7 +169,7 @@ func (s *search) prove(ctx context.Context, level []candidate) (open []candidate
 
 // enters reports whether the flow is shown to carry a box into the proved set.
 func (s *search) enters(e *flow.Enclosure, box uint64) bool {
-	for e.Start(s.proved.Sides(box)); e.Tries() < horizons*s.horizon && e.Step(); {
+	for e.Start(s.proved.Sides(box)); e.Tries() < horizons*s.horizon.steps && e.Step(); {
 		if s.proved.Covers(e.Hull(), margin) {
 			return true
 		}

@@ -71,7 +71,7 @@ func TestPlanarBasinsAreNearlyFilled(t *testing.T) {
 		{speed.Verifier, nil, 0.85, 0.875},
 	} {
 		m, tree := start(t, c.verifier, c.overrides...)
-		grown(t, m, tree, grow.DefaultSteps(m)/8)
+		grown(t, m, tree, grow.DefaultSteps(m)/20)
 		if volume := tree.Volume(); volume < c.least || volume > c.most {
 			t.Errorf("%s %v: volume %v, want %v to %v", m.Definition.Name, c.overrides, volume, c.least, c.most)
 		}
@@ -87,10 +87,25 @@ func TestLightDamping(t *testing.T) {
 	}
 }
 
+func TestLongTripsAreShared(t *testing.T) {
+	// A trip to the seed takes hundreds of turns. The budget allows few of them.
+	m, seed := start(t, vanderpol.Verifier, mu("0.005")...)
+	want, spent, err := grow.Basin(t.Context(), pool, m, seed, 500_000, time.Time{})
+	must(t, err)
+	got, _, err := grow.Basin(t.Context(), work.Pool{Threads: 5}, m, seed, spent, time.Time{})
+	if err != nil || !slices.Equal(got, want) {
+		t.Errorf("5 threads: %d boxes (%v), want %d", len(got), err, len(want))
+	}
+	must(t, seed.Replay(t.Context(), pool, m, want))
+	if share := seed.Volume() / (4 * math.Pi); share < 0.5 || share > 1.001 {
+		t.Errorf("%v of the disc", share)
+	}
+}
+
 func TestSearchEndsByItself(t *testing.T) {
 	m, seed := start(t, machines.Verifier)
 	steps := grow.DefaultSteps(m)
-	if _, spent, err := grow.Basin(t.Context(), pool, m, seed, steps, time.Time{}); err != nil || spent > steps/2 {
+	if _, spent, err := grow.Basin(t.Context(), pool, m, seed, steps, time.Time{}); err != nil || spent > steps/8 {
 		t.Errorf("spent %d of %d steps: %v", spent, steps, err)
 	}
 }

@@ -9,9 +9,8 @@ import (
 
 const (
 	// A simulated step may err by these shares of its own length and of a box's width.
+	// The second grows once a solution strays, so that lost ones cost little.
 	lengthTolerance, widthTolerance = 0.005, 0.05
-	// A solution is lost once it is this many widths of the domain from its centre.
-	farAway = 3
 	// A solution has come to rest once a step covers less than this share of the domain.
 	atRest = 1e-10
 )
@@ -26,6 +25,13 @@ type simulator struct {
 
 	x, y  point
 	slope [5]point
+	// path holds the steps of the latest trip.
+	path []waypoint
+}
+
+type waypoint struct {
+	x    point
+	time float64
 }
 
 func newSimulator(kernels system.Kernels, n int, domain flow.Sides) *simulator {
@@ -41,21 +47,29 @@ type trip struct {
 	arrived bool
 	time    float64
 	steps   int
+	// reach is the greatest distance from the centre of the domain.
+	reach float64
 }
 
-// follow simulates from start until the solution is in the target, for at most
-// limit steps, accurately enough for boxes of the given width.
-func (s *simulator) follow(start point, target *flow.Tree, width float64, limit int) trip {
+// limits say when a solution is lost: after so many steps, or so far from the centre.
+type limits struct {
+	steps int
+	reach float64
+}
+
+// follow simulates from start until the solution is in the target or is
+// lost, accurately enough for boxes of the given width.
+func (s *simulator) follow(start point, target *flow.Tree, width float64, limit limits) trip {
 	n, t := s.n, trip{steps: 1}
-	s.x = start
+	s.x, s.path = start, s.path[:0]
 	if t.arrived = target.Contains(s.x[:n]); t.arrived {
 		return t
 	}
 	s.kernels.Field(s.x[:n], s.slope[0][:n])
 	h := min(width, 0.01) / s.norm(&s.slope[0])
-	for ; t.steps < limit && h > 0 && h < math.Inf(1); t.steps++ {
+	for ; t.steps < limit.steps && h > 0 && h < math.Inf(1); t.steps++ {
 		length, mistake := s.try(h)
-		excess := mistake / min(lengthTolerance*length, widthTolerance*width)
+		excess := mistake / min(lengthTolerance*length, widthTolerance*width*max(t.reach*t.reach, 1))
 		if !(excess <= 2) {
 			h *= 0.4
 			continue
@@ -64,10 +78,11 @@ func (s *simulator) follow(start point, target *flow.Tree, width float64, limit 
 		if t.arrived = target.Contains(s.x[:n]); t.arrived {
 			break
 		}
+		s.path = append(s.path, waypoint{s.x, t.time})
 		for r := range n {
 			s.y[r] -= s.centre[r]
 		}
-		if length < atRest || s.norm(&s.y) > farAway {
+		if t.reach = max(t.reach, s.norm(&s.y)); length < atRest || t.reach > limit.reach {
 			break
 		}
 		h *= min(0.85/math.Sqrt(math.Sqrt(excess)), 4)
