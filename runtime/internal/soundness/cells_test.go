@@ -10,6 +10,7 @@ import (
 
 	"example.com/contragen/runtime/internal/cpa"
 	"example.com/contragen/runtime/internal/grid"
+	"example.com/contragen/runtime/system"
 	"example.com/contragen/runtime/verifier"
 )
 
@@ -192,7 +193,8 @@ func TestCellsAtTheThresholdPassInExactArithmetic(t *testing.T) {
 		for range trials {
 			values, size, rough := coefficients(random, v, 1, 0), uniform(random, 1, 2), random.IntN(2) == 0
 			width := math.Pow(10, uniform(random, -2, -0.3))
-			switch random.IntN(5) {
+			style := random.IntN(5)
+			switch style {
 			case 0:
 				values, size = coefficients(random, v, 1, random.IntN(61)-30), math.Ldexp(size, random.IntN(701)-300)
 			case 1:
@@ -204,6 +206,14 @@ func TestCellsAtTheThresholdPassInExactArithmetic(t *testing.T) {
 			all := variants(r.Model)
 			r.Model = all[found%len(all)]
 			ideal, noise := r.ideal(size), r.noise(random, size, rough)
+			if style == 3 && n > 1 && (c == sharp || c == paper) {
+				// A step of P's diagonal moves A as far as rounding does. So the
+				// diagonal is uneven and stays, and the finer entries off it move.
+				ideal = blend(ideal, r.noise(random, size, false), func(int) float64 { return 0x1p-42 })
+				for i := range n {
+					clear(noise.Data[system.Packed(n, i, i)<<n:][:1<<n])
+				}
+			}
 			at := func(bits uint64) *grid.Values {
 				return blend(ideal, noise, func(int) float64 { return math.Float64frombits(bits) })
 			}
@@ -233,6 +243,33 @@ func TestCellsAtTheThresholdPassInExactArithmetic(t *testing.T) {
 			t.Errorf("only %d of %d trials had a threshold", found, trials)
 		}
 	})
+}
+
+// A sum of n-1 outer products is singular, so rounding alone decides the sign of its last pivot.
+func TestNearlySingularMetricsPassOnlyIfPositive(t *testing.T) {
+	t.Parallel()
+	random := rand.New(rand.NewPCG(9, 10))
+	for n := 2; n <= len(families); n++ {
+		v := families[n-1]
+		r := newTrial(t, random, v, coefficients(random, v, 1, 0), positive, 0.1, slices.Repeat([]int{2}, n))
+		for range effort(48) {
+			p := diagonal(n, 0)
+			for range n - 1 {
+				u := list(n, func(int) float64 { return random.NormFloat64() })
+				for i := range n {
+					for j := i; j < n; j++ {
+						p[system.Packed(n, i, j)] += u[i] * u[j]
+					}
+				}
+			}
+			values := tabulate(r.Grid, func([]float64) []float64 { return p })
+			for _, r.Model = range variants(r.Model) {
+				if r.fast(t, values).Bit(0) && !r.exact(newCell(r.f, r.Grid, values, grid.Index{}), 1) {
+					t.Fatalf("%s: %v passes, and is not positive definite", describe(r.Model), p)
+				}
+			}
+		}
+	}
 }
 
 // Values that underflow, overflow or are no numbers may fail cells, and never pass a wrong one.
