@@ -17,7 +17,8 @@ func (p *Proof) isState(x []float64) bool { return len(x) == len(p.theorem.Certi
 // InBasin reports whether the state is proved to converge to the equilibrium.
 func (p *Proof) InBasin(x ...float64) bool { return p.isState(x) && p.theorem.InBasin(x) }
 
-// InInvariantSet reports whether the state is in K.
+// InInvariantSet reports whether the state is in K. Where a range was split,
+// each piece has its own K, and the state must be in all of them.
 func (p *Proof) InInvariantSet(x ...float64) bool { return p.isState(x) && p.theorem.InInvariantSet(x) }
 
 // Metric returns the contraction metric P(x) by rows, or nil outside K.

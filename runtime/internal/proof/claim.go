@@ -36,6 +36,9 @@ func Check(ctx context.Context, pool work.Pool, m *model.Model, c *certificate.C
 	if err != nil {
 		return nil, err
 	}
+	// A claim is printed as a decimal, half an ulp from its float, so volumes and
+	// enclosures must hold strictly. The check of rates and margins allows for that itself.
+	below := func(volume float64) float64 { return math.Nextafter(volume, 0) }
 	type figure struct {
 		name           string
 		claimed, found float64
@@ -46,14 +49,14 @@ func Check(ctx context.Context, pool work.Pool, m *model.Model, c *certificate.C
 		figures = append(figures,
 			figure{"rate", claimed.Rate, found.Rate},
 			figure{"margin", claimed.Margin, found.Margin},
-			figure{"volume of K", claimed.InvariantVolume, found.InvariantVolume},
-			figure{"volume of the outer sublevel set", claimed.SublevelVolume, found.SublevelVolume},
-			figure{"volume of the basin", claimed.BasinVolume, found.BasinVolume})
-		if !slices.EqualFunc(claimed.Equilibrium, found.Equilibrium, func(c, f interval.Interval) bool { return c.Finite() && c.Lo <= f.Lo && f.Hi <= c.Hi }) {
+			figure{"volume of K", claimed.InvariantVolume, below(found.InvariantVolume)},
+			figure{"volume of the outer sublevel set", claimed.SublevelVolume, below(found.SublevelVolume)},
+			figure{"volume of the basin", claimed.BasinVolume, below(found.BasinVolume)})
+		if !slices.EqualFunc(claimed.Equilibrium, found.Equilibrium, func(c, f interval.Interval) bool { return c.Finite() && c.Lo < f.Lo && f.Hi < c.Hi }) {
 			return nil, &Rejection{fmt.Errorf("it claims that the equilibrium is in %v, but the evidence puts it in %v", claimed.Equilibrium, found.Equilibrium)}
 		}
 	}
-	figures = append(figures, figure{"volume of K", c.InvariantVolume, t.InvariantVolume}, figure{"volume of the basin", c.BasinVolume, t.BasinVolume})
+	figures = append(figures, figure{"volume of K", c.InvariantVolume, below(t.InvariantVolume)}, figure{"volume of the basin", c.BasinVolume, below(t.BasinVolume)})
 	for _, f := range figures {
 		if !(f.claimed >= 0 && f.claimed <= f.found) {
 			return nil, &Rejection{fmt.Errorf("it claims %g for the %s, but the evidence proves only %g", f.claimed, f.name, Down(f.found))}

@@ -108,7 +108,7 @@ func EstablishPiece(ctx context.Context, pool work.Pool, m *model.Model, c *cert
 	}
 	rising := outer.Touched.Without(decreasing)
 	for cell := range rising.Without(k.Inside).Offsets() {
-		return part, fmt.Errorf("V does not decrease on the cell at %.6g, which the levels require", v.Grid.Point(rising.Block.Index(cell)))
+		return part, fmt.Errorf("the levels need V to decrease on the cell at %.6g, and V does not decrease there", v.Grid.Point(rising.Block.Index(cell)))
 	}
 
 	// 3. The metric contracts on every cell that meets K.

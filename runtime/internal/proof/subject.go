@@ -60,11 +60,11 @@ func wellFormed(m *model.Model, c *certificate.Certificate) error {
 		}
 	}
 	if err := wellFormedField(c.Metric, m.Dim, system.Entries(m.Dim)); err != nil {
-		return fmt.Errorf("P: %w", err)
+		return fmt.Errorf("the metric: %w", err)
 	}
 	for _, piece := range c.Pieces {
 		if err := wellFormedField(piece.Lyapunov, m.Dim, 1); err != nil {
-			return fmt.Errorf("V: %w", err)
+			return fmt.Errorf("the function V: %w", err)
 		}
 		within := func(part, whole interval.Interval) bool {
 			return whole.Lo <= part.Lo && part.Lo <= part.Hi && part.Hi <= whole.Hi
