@@ -86,6 +86,8 @@ func (w workshop) targets() (rows []row) {
 		row{name: "ten times the cells: peak memory for each added cell", ours: tenfold, other: metric, measure: bitsPerCell, most: 8},
 		row{name: "two threads against one, `metric` on vanderpol",
 			ours: w.verifier("vanderpol", "metric --threads 2"), other: w.verifier("vanderpol", "metric --threads 1"), measure: speedup, least: 1.7},
+		row{name: "two threads against one, with ten times the cells",
+			ours: w.verifier("vanderpol", "metric --vertices 6955 --threads 2"), other: w.verifier("vanderpol", "metric --vertices 6955 --threads 1"), measure: speedup, least: 1.7},
 		row{name: "`contragen run` again: time beyond the verifier's own", ours: w.rerun("vanderpol"), measure: overhead, most: 0.2},
 		row{name: "with sin: `metric --vertices 2200` on two-machines, against vanderpol-auto",
 			ours: w.verifier("two-machines", "metric --vertices 2200"), other: w.verifier("vanderpol-auto", "metric --vertices 2200"), measure: timeRatio},

@@ -30,7 +30,7 @@ func Store(ctx context.Context, pool work.Pool, source Source, vertices Block, w
 	v := &Values{Block: vertices, Width: width, Data: work.Allocate[float64](width * count)}
 	scratch := work.PerWorker(pool, func() []float64 { return make([]float64, width*system.Plane) })
 	tiles := vertices.Tiles()
-	return v, pool.Each(ctx, tiles.Count(), func(worker, k int) {
+	return v, pool.Apart(ctx, tiles.Count(), func(worker, k int) {
 		tile, planes := tiles.Tile(k), scratch(worker)
 		if source.Fill(worker, tile, planes) {
 			v.eachRow(tile, planes, func(stored, row []float64) { copy(stored, row) })

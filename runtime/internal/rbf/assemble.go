@@ -44,7 +44,7 @@ func (s *System) Assemble(ctx context.Context, pool work.Pool) error {
 	})
 	const rows = 4 * group // points whose rows make one task
 	count := s.x.count()
-	err := pool.Each(ctx, (count+rows-1)/rows, func(worker, task int) {
+	err := pool.Apart(ctx, (count+rows-1)/rows, func(worker, task int) {
 		assemblers(worker).fill(task*rows, min((task+1)*rows, count))
 	})
 	s.assembled = err == nil

@@ -45,6 +45,18 @@ func (p Pool) Each(ctx context.Context, count int, task func(worker, index int))
 	return context.Cause(ctx)
 }
 
+// Apart is Each with the threads in different stretches of the indices, for
+// tasks that fill fresh memory. Neighbours would wait for the same page.
+func (p Pool) Apart(ctx context.Context, count int, task func(worker, index int)) error {
+	threads := max(p.Threads, 1)
+	stretch := (count + threads - 1) / threads
+	return p.Each(ctx, stretch*threads, func(worker, i int) {
+		if index := i%threads*stretch + i/threads; index < count {
+			task(worker, index)
+		}
+	})
+}
+
 // Quiet returns p without progress reports, for inner loops.
 func (p Pool) Quiet() Pool {
 	p.Progress = nil
