@@ -71,8 +71,8 @@ func (r *reader) points(v *value) (string, error) {
 		return "", r.errorAt(v.offset, "%q is larger than the limit of %d bytes; use fewer points", path, maxPointsBytes)
 	}
 	// Counting lines refuses a far too long file without parsing it.
-	if lines := bytes.Count(data, []byte("\n")); lines > 3*maxPoints {
-		return "", r.errorAt(v.offset, "%q has %d lines and the limit is %d points; use fewer", path, lines, maxPoints)
+	if lines := numericLines(data); lines > maxPoints+maxPoints/100 {
+		return "", r.errorAt(v.offset, "%q has %d lines of numbers and the limit is %d points; use fewer", path, lines, maxPoints)
 	}
 	points, err := table.Points(path, data, r.spec.Variables)
 	if err != nil {
@@ -82,6 +82,16 @@ func (r *reader) points(v *value) (string, error) {
 		return "", r.errorAt(v.offset, "%q has %d points and the limit is %d; use fewer", path, count, maxPoints)
 	}
 	return canonicalCSV(r.spec.Variables, points), nil
+}
+
+// numericLines counts the lines that start like a number, in UTF-8 or UTF-16.
+func numericLines(data []byte) (count int) {
+	for line := range bytes.Lines(data) {
+		if rest := bytes.TrimLeft(line, "\x00 \t\"+-."); len(rest) > 0 && '0' <= rest[0] && rest[0] <= '9' {
+			count++
+		}
+	}
+	return count
 }
 
 // canonicalCSV keeps the first of equal points, since a repeated one makes the

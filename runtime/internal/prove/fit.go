@@ -22,6 +22,9 @@ func Problem(m *model.Model, s system.Settings, fit system.Fit, points, equilibr
 	return p
 }
 
+// makeRoom refuses a grid that is too large before any time goes into a fit.
+func (r *run) makeRoom(context.Context) error { return r.fitsMasks(r.Sweep.MetricGrid.Cells()) }
+
 // fitMetric is the paper's step I.
 func (r *run) fitMetric(ctx context.Context) (err error) {
 	if r.Metric = r.GivenMetric; r.Metric != nil {

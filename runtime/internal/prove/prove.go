@@ -25,7 +25,7 @@ func Prove(ctx context.Context, job Job) (*Result, error) {
 // Metric runs the paper's steps I to III once: solve, evaluate, check.
 func Metric(ctx context.Context, job Job) (*Result, error) {
 	return job.run(ctx, func(ctx context.Context, r *run) error {
-		return steps(ctx, r.firstSettings, r.fitMetric, r.checkMetric, r.measureWholeBox)
+		return steps(ctx, r.firstSettings, r.makeRoom, r.fitMetric, r.checkMetric, r.measureWholeBox)
 	})
 }
 

@@ -42,7 +42,7 @@ func (job Job) Sample(ctx context.Context, f *rbf.Function, g grid.Grid, vertice
 
 // CheckMetric checks constraints 1 and 4 for a fitted metric on a block of cells.
 func (job Job) CheckMetric(ctx context.Context, f *rbf.Function, g grid.Grid, cells grid.Block, scale []float64) (cpa.Metric, error) {
-	if err := job.fits(cells.Count()/4, fmt.Sprintf("checking %.3g cells", float64(cells.Count()))); err != nil {
+	if err := job.fitsMasks(cells); err != nil {
 		return cpa.Metric{}, err
 	}
 	values, err := job.Sample(ctx, f, g, cells.Corners())
@@ -58,6 +58,11 @@ func (job Job) fits(bytes int, what string) error {
 		return &work.MemoryError{What: what, Need: bytes, Limit: job.MemoryLimit, Advice: "use fewer vertices"}
 	}
 	return nil
+}
+
+// fitsMasks refuses a block of cells whose two bits each would not fit.
+func (job Job) fitsMasks(cells grid.Block) error {
+	return job.fits(cells.Count()/4, fmt.Sprintf("checking %.3g cells", float64(cells.Count())))
 }
 
 // store evaluates a fitted function on a block of vertices.

@@ -102,6 +102,9 @@ func newSystem(p Problem, metric bool, c []float64) (*System, error) {
 	if err := p.validate(); err != nil {
 		return nil, err
 	}
+	if err := p.fitsRoughly(metric); err != nil {
+		return nil, err
+	}
 	trend, err := p.linearised(c)
 	if err != nil {
 		return nil, err
@@ -127,7 +130,7 @@ func (p Problem) newMatrix(envelope []int) (matrix, error) {
 		size = bandBytes
 	}
 	if need := size(envelope); p.MemoryLimit > 0 && need > p.MemoryLimit {
-		return nil, &work.MemoryError{What: "the collocation matrix", Need: need, Limit: p.MemoryLimit, Advice: "use fewer points, or a larger c"}
+		return nil, p.tooLarge("the collocation matrix", need)
 	}
 	if p.Generic {
 		return newBand(envelope), nil

@@ -191,7 +191,7 @@ func TestFitIsRepeatable(t *testing.T) {
 
 func TestCostGrowsWithTheEnvelope(t *testing.T) {
 	cost := func(spacing float64) (int, float64) {
-		return problem(2, nil, cubePoints(2, 1, spacing), Shape{6, 4, 0.2 / spacing}).Cost(true)
+		return problem(2, nil, cubePoints(2, 1, spacing), Shape{6, 4, 0.2 / spacing}).cost(true)
 	}
 	small, _ := cost(0.04)
 	if large, _ := cost(0.04 / math.Sqrt(10)); large > 35*small || large < 10*small {
@@ -199,17 +199,17 @@ func TestCostGrowsWithTheEnvelope(t *testing.T) {
 	}
 	dense := problem(2, nil, cubePoints(2, 1, 0.01), Shape{6, 4, 0.1})
 	order := float64(3 * len(dense.Points) / 2)
-	bytes, flops := dense.Cost(true)
+	bytes, flops := dense.cost(true)
 	checkClose(t, "bytes of a dense matrix", []float64{float64(bytes)}, []float64{4 * order * order}, 1e-3)
 	checkClose(t, "its operations", []float64{flops}, []float64{order * order * order / 3}, 1e-3)
 	// A diagonal strip costs about as much as one along an axis.
 	strip := cloud{2, must(Lattice([][2]float64{{0, 10}, {0, 2}}, []float64{1, 1}, 0.1, nil))}
-	_, straight := problem(2, nil, strip.data, Shape{6, 4, 2}).Cost(false)
+	_, straight := problem(2, nil, strip.data, Shape{6, 4, 2}).cost(false)
 	for k := range strip.count() {
 		x := strip.at(k)
 		x[0], x[1] = (x[0]-x[1])/math.Sqrt2, (x[0]+x[1])/math.Sqrt2
 	}
-	if _, turned := problem(2, nil, strip.data, Shape{6, 4, 2}).Cost(false); turned > 1.2*straight {
+	if _, turned := problem(2, nil, strip.data, Shape{6, 4, 2}).cost(false); turned > 1.2*straight {
 		t.Errorf("turning a strip raises the operations from %g to %g", straight, turned)
 	}
 }
@@ -230,7 +230,7 @@ func TestDegenerateProblems(t *testing.T) {
 			t.Errorf("V for f = 0: %v", err)
 		}
 		p.MemoryLimit = 1000
-		need, _ := p.Cost(true)
+		need, _ := p.cost(true)
 		if tooLarge, ok := errors.AsType[*work.MemoryError](fit(p)); !ok || tooLarge.Need != need {
 			t.Errorf("got %v, want a need of %d bytes", tooLarge, need)
 		}

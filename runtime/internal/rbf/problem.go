@@ -3,9 +3,10 @@ package rbf
 import (
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"slices"
 
-	"example.com/contragen/runtime/internal/linalg"
+	"example.com/contragen/runtime/internal/work"
 	"example.com/contragen/runtime/system"
 )
 
@@ -37,22 +38,36 @@ var (
 	ErrNotHurwitz = errors.New("the Jacobian at the equilibrium has an eigenvalue whose real part is not negative")
 )
 
-// Cost returns the memory and the operations that fitting the metric, or else
-// the Lyapunov-like function, takes at most. It needs no Kernels. An invalid problem costs nothing.
-func (p Problem) Cost(metric bool) (bytes int, flops float64) {
-	if p.validate() != nil {
-		return 0, 0
+// fitsRoughly refuses a matrix that is far too large, before the work of sorting
+// many points. It counts the pairs within one support among a sample.
+func (p Problem) fitsRoughly(metric bool) error {
+	const samples = 1024
+	all := cloud{p.Dim, p.Points}
+	if p.MemoryLimit == 0 || all.count() < 32*samples {
+		return nil
 	}
-	x := cloud{p.Dim, p.Points}.distinct()
-	envelope := cheapestOrdering(x.stretched(p.origin(), p.Scale, p.Shape.C)).envelope(p.width(metric))
-	if p.Generic {
-		return bandBytes(envelope), bandFlops(envelope)
+	// A lattice would alias an even sample.
+	random, numbers := rand.New(rand.NewPCG(0, 0)), make([]int, samples)
+	for i := range numbers {
+		numbers[i] = random.IntN(all.count())
 	}
-	// The exact count visits every block, which takes too long for a huge matrix.
-	if bytes = linalg.EnvelopeBytes(envelope); bytes > 1<<34 {
-		return bytes, bandFlops(envelope)
+	z, pairs := all.pick(numbers).stretched(p.origin(), p.Scale, p.Shape.C), 0
+	for k := range samples {
+		for l := range k {
+			if d := squaredDistance(z.at(k), z.at(l)); d > 0 && d < 1 {
+				pairs++
+			}
+		}
 	}
-	return bytes, linalg.EnvelopeFlops(envelope)
+	perSample := float64(all.count()*p.width(metric)) / samples
+	if need := int(8 * float64(pairs) * perSample * perSample); pairs > 64 && need/2 > p.MemoryLimit {
+		return p.tooLarge("the non-zero entries of the collocation matrix alone", need)
+	}
+	return nil
+}
+
+func (p Problem) tooLarge(what string, need int) error {
+	return &work.MemoryError{What: what, Need: need, Limit: p.MemoryLimit, Advice: "use fewer points, or a larger c"}
 }
 
 func (p Problem) validate() error {

@@ -18,7 +18,7 @@ const trajectories = 8
 func Scene(ctx context.Context, job prove.Job, result *prove.Result) (figure.Scene, error) {
 	m, sweep := job.Model.Middle(), result.Sweep
 	scene := figure.Scene{
-		Title: m.Definition.Name, Variables: m.Definition.Variables, Box: job.Spec.Box,
+		Title: title(m), Variables: m.Definition.Variables, Box: job.Spec.Box,
 		Points: result.Points, Equilibria: markers(result.Equilibria),
 		MetricBox: result.Settings.Metric.Box, LyapunovBox: result.Settings.Lyapunov.Box,
 
@@ -46,6 +46,17 @@ func Scene(ctx context.Context, job prove.Job, result *prove.Result) (figure.Sce
 		}
 	}
 	return scene, overlay(ctx, job, result, &scene)
+}
+
+// title names the system, and the parameters that differ from the spec's.
+func title(m *model.Model) string {
+	title := m.Definition.Name
+	for i, p := range m.Parameters {
+		if p.Binding != m.Definition.Parameters[i] {
+			title += ", " + p.Name + " = " + p.Formula
+		}
+	}
+	return title
 }
 
 // overlay adds where a reused metric fails for the parameters that it was fitted to.
