@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"example.com/contragen/runtime/internal/cli"
-	"example.com/contragen/runtime/internal/fixture/oscillator"
+	"example.com/contragen/runtime/internal/fixture/systems/oscillator"
 	"example.com/contragen/runtime/internal/work"
 	"example.com/contragen/runtime/system"
 )

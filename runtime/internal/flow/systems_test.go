@@ -4,7 +4,6 @@ import (
 	"math"
 	"testing"
 
-	"example.com/contragen/runtime/internal/fixture"
 	"example.com/contragen/runtime/internal/flow"
 	"example.com/contragen/runtime/internal/grid"
 	"example.com/contragen/runtime/internal/model"
@@ -77,7 +76,7 @@ func (l powerLaw) solve(a, x, t float64) float64 {
 
 func bind(t testing.TB, v *verifier.Verifier, overrides ...system.Binding) *model.Model {
 	t.Helper()
-	m, err := model.Bind(fixture.Definition(v), overrides)
+	m, err := model.Bind(v.Definition(), overrides)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -10,7 +10,7 @@ import (
 	"example.com/contragen/runtime/system"
 )
 
-func randomGrid(t *testing.T, random *rand.Rand, dim, most int) (Grid, [][2]float64) {
+func randomGrid(t *testing.T, random *rand.Rand, dim, most int) Grid {
 	t.Helper()
 	box, vertices := make([][2]float64, dim), make([]int, dim)
 	for r := range box {
@@ -21,7 +21,7 @@ func randomGrid(t *testing.T, random *rand.Rand, dim, most int) (Grid, [][2]floa
 	if err != nil {
 		t.Fatal(err)
 	}
-	return g, box
+	return g
 }
 
 func randomMask(random *rand.Rand, b Block, share float64) *Mask {
@@ -98,7 +98,7 @@ func TestMaskOperationsMatchTheirDefinitions(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	for trial := range 60 {
 		dim := 1 + trial%3
-		g, _ := randomGrid(t, random, dim, []int{200, 90, 12}[dim-1])
+		g := randomGrid(t, random, dim, []int{200, 90, 12}[dim-1])
 		vertices := randomMask(random, g.Vertices(), []float64{0.02, 0.9}[trial%2])
 		some, all := vertices.Cells()
 		corners, wantCorners, bounds := all.Corners(), NewMask(g.Vertices()), Block{Dim: dim}
@@ -126,8 +126,8 @@ func TestMaskOperationsMatchTheirDefinitions(t *testing.T) {
 func TestProjectFindsTheCellsThatShareVolume(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 6))
 	for trial := range 100 {
-		from, _ := randomGrid(t, random, 2, 12)
-		onto, _ := randomGrid(t, random, 2, 12)
+		from := randomGrid(t, random, 2, 12)
+		onto := randomGrid(t, random, 2, 12)
 		if trial%4 == 0 {
 			onto = from
 		}

@@ -13,7 +13,6 @@ import (
 	speed "example.com/contragen/generated/speed-control-auto"
 	machines "example.com/contragen/generated/two-machines"
 	vanderpol "example.com/contragen/generated/vanderpol-auto"
-	"example.com/contragen/runtime/internal/fixture"
 	"example.com/contragen/runtime/internal/flow"
 	"example.com/contragen/runtime/internal/grid"
 	"example.com/contragen/runtime/internal/grow"
@@ -35,7 +34,7 @@ func must(t testing.TB, err error) {
 // start returns a model, and as its seed a box about 0 that is a thousandth of the domain wide.
 func start(t testing.TB, v *verifier.Verifier, overrides ...system.Binding) (*model.Model, *flow.Tree) {
 	t.Helper()
-	m, err := model.Bind(fixture.Definition(v), overrides)
+	m, err := model.Bind(v.Definition(), overrides)
 	must(t, err)
 	domain := m.Definition.Settings.Box
 	var box [][2]float64
@@ -189,7 +188,7 @@ func TestCostlySystemsGetFewerSteps(t *testing.T) {
 // BenchmarkBasin times the search and the replay with the default budget.
 func BenchmarkBasin(b *testing.B) {
 	for _, v := range []*verifier.Verifier{vanderpol.Verifier, machines.Verifier, speed.Verifier, cylinder.Verifier, pendulums.Verifier} {
-		b.Run(fixture.Definition(v).Name, func(b *testing.B) {
+		b.Run(v.Definition().Name, func(b *testing.B) {
 			for b.Loop() {
 				m, tree := start(b, v)
 				b.ReportMetric(float64(len(grown(b, m, tree, grow.DefaultSteps(m)))), "boxes")

@@ -31,11 +31,6 @@ func bandwidth(envelope []int) (width int) {
 
 func bandBytes(envelope []int) int { return 8 * len(envelope) * (bandwidth(envelope) + 1) }
 
-func bandFlops(envelope []int) float64 {
-	n, k := float64(len(envelope)), float64(bandwidth(envelope)+1)
-	return k * k * (n - 2*k/3)
-}
-
 func newBand(envelope []int) band {
 	n, k := len(envelope), bandwidth(envelope)
 	return band{blas64.SymmetricBand{Uplo: blas.Lower, N: n, K: k, Stride: k + 1, Data: make([]float64, n*(k+1))}}

@@ -59,7 +59,7 @@ func BenchmarkEvaluate(b *testing.B) {
 
 // benchmarkEvaluate runs on one thread.
 func benchmarkEvaluate(b *testing.B, p Problem, g grid.Grid) {
-	f := must(FitMetric(b.Context(), fastest(), p, nil))
+	f := must(fitMetric(b.Context(), fastest(), p, nil))
 	planes, tiles := make([]float64, f.Width*system.Plane), g.Cells().Tiles()
 	for _, isa := range work.Levels() {
 		pool := work.Pool{Threads: 1, ISA: isa}

@@ -26,6 +26,11 @@ func (p Problem) cost(metric bool) (bytes int, flops float64) {
 	return bytes, linalg.EnvelopeFlops(envelope)
 }
 
+func bandFlops(envelope []int) float64 {
+	n, k := float64(len(envelope)), float64(bandwidth(envelope)+1)
+	return k * k * (n - 2*k/3)
+}
+
 func TestAFarTooLargeMatrixIsRefusedFromASample(t *testing.T) {
 	p := problem(2, nil, cubePoints(2, 1, 0.01), Shape{6, 4, 0.25})
 	p.MemoryLimit = 1 << 30

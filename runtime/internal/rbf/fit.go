@@ -12,18 +12,8 @@ import (
 	"example.com/contragen/runtime/system"
 )
 
-// FitMetric solves Dfᵀ S + S Df + S' = -C at the points. The matrix C, by rows,
-// refers to u, and nil means I. The result refers to x.
-func FitMetric(ctx context.Context, pool work.Pool, p Problem, rhs []float64) (*Function, error) {
-	s, err := Assemble(ctx, pool, p, rhs)
-	if err != nil {
-		return nil, err
-	}
-	return s.Solve(ctx, pool)
-}
-
 // FitLyapunov solves V' = -√(δ² + ‖f‖²) at the points, with f taken in u. If
-// the problem has an equilibrium, it solves V' = -uᵀCu instead, with C as for FitMetric.
+// the problem has an equilibrium, it solves V' = -uᵀCu instead, with C as for Assemble.
 func FitLyapunov(ctx context.Context, pool work.Pool, p Problem, delta float64, rhs []float64) (*Function, error) {
 	if !(delta >= 0 && delta <= largest) {
 		return nil, fmt.Errorf("delta must be finite and not negative, not %g", delta)
@@ -49,7 +39,8 @@ func FitLyapunov(ctx context.Context, pool work.Pool, p Problem, delta float64, 
 	return s.Solve(ctx, pool)
 }
 
-// Assemble is the first half of FitMetric, and System.Solve the second.
+// Assemble sets up Dfᵀ S + S Df + S' = -C at the points. The matrix C, by rows,
+// refers to u, and nil means I. The metric that System.Solve then gives refers to x.
 func Assemble(ctx context.Context, pool work.Pool, p Problem, rhs []float64) (*System, error) {
 	if err := p.Shape.Validate(p.Dim); err != nil {
 		return nil, err

@@ -39,7 +39,7 @@ func TestMetricMatchesReference(t *testing.T) {
 			if c.dim > 2 && (testing.Short() || fastest().ISA == system.Portable) {
 				t.Skip("the factorisation takes too long")
 			}
-			f := must(FitMetric(t.Context(), fastest(), problem(c.dim, c.field, examplePoints(t, c.name), paperMetric), nil))
+			f := must(fitMetric(t.Context(), fastest(), problem(c.dim, c.field, examplePoints(t, c.name), paperMetric), nil))
 			for _, row := range c.rows {
 				checkClose(t, fmt.Sprint("S at ", row[:c.dim]), valueAt(f, row[:c.dim]), row[c.dim:], 1e-4)
 			}
@@ -63,9 +63,9 @@ func TestLyapunovEquation(t *testing.T) {
 func TestLinearSystemHasConstantMetric(t *testing.T) {
 	p := problem(2, linear(0, 1, -1, -1), cubePoints(2, 1, 0.11), Shape{6, 4, 0.3})
 	x, want := []float64{0.13, -0.21}, []float64{1.5, 0.5, 1}
-	checkClose(t, "plain", valueAt(must(FitMetric(t.Context(), fastest(), p, nil)), x), want, 1e-3)
+	checkClose(t, "plain", valueAt(must(fitMetric(t.Context(), fastest(), p, nil)), x), want, 1e-3)
 	p.Equilibrium = []float64{0, 0}
-	checkClose(t, "with a trend", valueAt(must(FitMetric(t.Context(), fastest(), p, nil)), x), want, 1e-9)
+	checkClose(t, "with a trend", valueAt(must(fitMetric(t.Context(), fastest(), p, nil)), x), want, 1e-9)
 	v := must(FitLyapunov(t.Context(), fastest(), p, 0, nil))
 	checkClose(t, "V", valueAt(v, x), []float64{1.5*x[0]*x[0] + x[0]*x[1] + x[1]*x[1]}, 1e-9)
 }
@@ -113,7 +113,7 @@ func TestMetricSolvesItsEquation(t *testing.T) {
 		for r := range n {
 			rhs[r*n+r] = float64(r + 1)
 		}
-		metric := must(FitMetric(t.Context(), fastest(), p, rhs))
+		metric := must(fitMetric(t.Context(), fastest(), p, rhs))
 		f, df := make([]float64, n), make([]float64, n*n)
 		for x := range slices.Chunk(p.Points, n) {
 			ring(x, f, df)
@@ -167,14 +167,14 @@ func TestScaleUndoesAChangeOfUnits(t *testing.T) {
 		f[1], df[1], df[2] = f[1]*1000, df[1]/1000, df[2]*1000
 	}, cloud{2, p.Points}.stretched([]float64{0, 0}, []float64{1, 0.001}, 1).data, paperMetric)
 	q.Scale = []float64{1, 1000}
-	got := valueAt(must(FitMetric(t.Context(), fastest(), q, nil)), []float64{0.1, 200})
-	want := valueAt(must(FitMetric(t.Context(), fastest(), p, nil)), []float64{0.1, 0.2})
+	got := valueAt(must(fitMetric(t.Context(), fastest(), q, nil)), []float64{0.1, 200})
+	want := valueAt(must(fitMetric(t.Context(), fastest(), p, nil)), []float64{0.1, 0.2})
 	checkClose(t, "P", []float64{got[0], got[1] * 1e3, got[2] * 1e6}, want, 1e-8)
 }
 
 func TestFitIsRepeatable(t *testing.T) {
 	p := problem(2, vanDerPol, cubePoints(2, 1, 0.14), paperMetric)
-	want := must(FitMetric(t.Context(), work.Pool{Threads: 1, ISA: fastest().ISA}, p, nil))
+	want := must(fitMetric(t.Context(), work.Pool{Threads: 1, ISA: fastest().ISA}, p, nil))
 	p.Points = slices.Repeat(p.Points, 2)
 	s := must(Assemble(t.Context(), fastest(), p, nil))
 	for round := range 3 {
@@ -217,7 +217,7 @@ func TestCostGrowsWithTheEnvelope(t *testing.T) {
 func TestDegenerateProblems(t *testing.T) {
 	points := cubePoints(2, 0.5, 0.1)
 	fit := func(p Problem) error {
-		_, err := FitMetric(t.Context(), fastest(), p, nil)
+		_, err := fitMetric(t.Context(), fastest(), p, nil)
 		return err
 	}
 	for _, generic := range []bool{false, true} {
@@ -246,14 +246,14 @@ func TestDegenerateProblems(t *testing.T) {
 		}
 	}
 
-	crowded := must(FitMetric(t.Context(), fastest(), problem(2, linear(0, 1, -1, -1), cubePoints(2, 0.001, 0.0002), paperMetric), nil))
+	crowded := must(fitMetric(t.Context(), fastest(), problem(2, linear(0, 1, -1, -1), cubePoints(2, 0.001, 0.0002), paperMetric), nil))
 	checkClose(t, "crowded points", valueAt(crowded, []float64{0, 0}), []float64{1.5, 0.5, 1}, 1e-4)
 	if crowded.Shift == 0 {
 		t.Error("crowded points need a shift")
 	}
 
 	pole := func(x, f, df []float64) { f[0], df[0] = -1/x[0], 1/(x[0]*x[0]) }
-	if got := must(FitMetric(t.Context(), fastest(), problem(1, pole, []float64{0, 1, 1}, paperMetric), nil)).Centres(); !slices.Equal(got, []float64{1}) {
+	if got := must(fitMetric(t.Context(), fastest(), problem(1, pole, []float64{0, 1, 1}, paperMetric), nil)).Centres(); !slices.Equal(got, []float64{1}) {
 		t.Errorf("centres %v", got)
 	}
 	for _, unusable := range [][]float64{nil, {0}} {
@@ -274,18 +274,18 @@ func TestFitRefusesBadInput(t *testing.T) {
 	} {
 		p := good
 		spoil(&p)
-		_, err := FitMetric(t.Context(), fastest(), p, nil)
+		_, err := fitMetric(t.Context(), fastest(), p, nil)
 		checkError(t, err, want)
 	}
 	for _, rhs := range [][]float64{{1}, {1, 2, 2, 1}, {1, 0.1, 0, 1}} {
-		_, err := FitMetric(t.Context(), fastest(), good, rhs)
+		_, err := fitMetric(t.Context(), fastest(), good, rhs)
 		checkError(t, err, "positive definite")
 	}
 	_, err := FitLyapunov(t.Context(), fastest(), good, -1, nil)
 	checkError(t, err, "delta")
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := FitMetric(ctx, fastest(), good, nil); !errors.Is(err, context.Canceled) {
+	if _, err := fitMetric(ctx, fastest(), good, nil); !errors.Is(err, context.Canceled) {
 		t.Errorf("cancelled: %v", err)
 	}
 }

@@ -111,7 +111,7 @@ func checkAgainstAt(t *testing.T, random *rand.Rand, f *Function, g grid.Grid, v
 }
 
 func TestInterpolationFollowsAFit(t *testing.T) {
-	f := must(FitMetric(t.Context(), fastest(), problem(2, vanDerPol, cubePoints(2, 0.6, 0.1), paperMetric), nil))
+	f := must(fitMetric(t.Context(), fastest(), problem(2, vanDerPol, cubePoints(2, 0.6, 0.1), paperMetric), nil))
 	g := cubeGrid(2, 0.5, 300)
 	checkClose(t, "P", sampled(t, fastest(), f, g, g.Vertices(), Interpolated).Data, sampled(t, fastest(), f, g, g.Vertices(), Direct).Data, 1e-5)
 }

@@ -1,6 +1,7 @@
 package rbf
 
 import (
+	"context"
 	"encoding/csv"
 	"math"
 	"os"
@@ -178,4 +179,12 @@ func checkClose(t *testing.T, what string, got, want []float64, tolerance float6
 
 func sameBits(a, b []float64) bool {
 	return slices.EqualFunc(a, b, func(x, y float64) bool { return math.Float64bits(x) == math.Float64bits(y) })
+}
+
+func fitMetric(ctx context.Context, pool work.Pool, p Problem, rhs []float64) (*Function, error) {
+	s, err := Assemble(ctx, pool, p, rhs)
+	if err != nil {
+		return nil, err
+	}
+	return s.Solve(ctx, pool)
 }
