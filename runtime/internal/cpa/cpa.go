@@ -86,31 +86,29 @@ func (p Problem) eachTile(ctx context.Context, pool work.Pool, cells grid.Block,
 	}
 	checkers := work.PerWorker(pool, func() *checker { return newChecker(p, f) })
 	tiles := cells.Tiles()
-	order := scatter(tiles.Count())
-	return pool.Each(ctx, tiles.Count(), func(worker, k int) {
-		c := checkers(worker)
-		c.moveTo(tiles.Tile(order(k)))
-		if rows := c.read(wanted); rows.any() && p.Values.Fill(worker, c.cells.Corners(), c.tile.Data) {
-			visit(c, rows)
+	// A task is a run of neighbouring tiles, whose bits share cache lines in the masks.
+	run := max(min(tiles.Count()/(64*max(pool.Threads, 1)), 16), tiles.Count()>>24, 1)
+	tasks := (tiles.Count() + run - 1) / run
+	stride := goldenStride(tasks)
+	return pool.Each(ctx, tasks, func(worker, task int) {
+		c, first := checkers(worker), task*stride%tasks*run
+		for k := first; k < min(first+run, tiles.Count()); k++ {
+			c.moveTo(tiles.Tile(k))
+			if rows := c.read(wanted); rows.any() && p.Values.Fill(worker, c.cells.Corners(), c.tile.Data) {
+				visit(c, rows)
+			}
 		}
 	})
 }
 
-// scatter returns a permutation of [0, count) that visits runs of neighbours in
-// golden-ratio order. Progress is then even, and a running minimum settles early.
-func scatter(count int) func(int) int {
-	run := max(8, count>>20)
-	runs := count / run
-	stride := max(1, int(float64(runs)*(math.Phi-1)))
-	for runs > 0 && gcd(stride, runs) != 1 {
+// goldenStride returns a step that visits all of [0, count) in an evenly spread
+// order. Progress is then steady, and a running minimum settles early.
+func goldenStride(count int) int {
+	stride := max(1, int(float64(count)*(math.Phi-1)))
+	for gcd(stride, count) != 1 {
 		stride++
 	}
-	return func(k int) int {
-		if k >= runs*run {
-			return k
-		}
-		return k/run*stride%runs*run + k%run
-	}
+	return stride
 }
 
 func gcd(a, b int) int {
