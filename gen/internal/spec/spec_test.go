@@ -16,6 +16,7 @@ import (
 	"example.com/contragen/runtime/system"
 )
 
+// full is a sample of the first spec format, which must open for ever. Do not change it.
 const full = `name = "van der Pol"
 variables = ["x", "y"]
 f = ["−y", "x - mu*(1 - x**2)*y"]
