@@ -57,6 +57,9 @@ func (s *session) search(method func(context.Context, prove.Job) (*prove.Result,
 		return err
 	}
 	r := report.New(job.Model, result, time.Since(s.started).Seconds())
+	if result.Tuned && output.Out == "" && !s.JSON {
+		s.note("--out DIR keeps the chosen settings as a spec, with the other files of this run")
+	}
 	// The result is printed even if the disk is full.
 	saveErr := output.save(s, job, result, r)
 	if err := s.print(r); saveErr == nil {

@@ -37,19 +37,14 @@ func (r *run) coverRanges(ctx context.Context) error {
 	for depth := 0; len(pending) > 0; depth++ {
 		var next [][]interval.Interval
 		for _, values := range pending {
-			found, failure, err := r.searchRange(ctx, values)
+			settled, err := r.settle(ctx, values, depth)
 			if err != nil {
 				return err
 			}
-			if failure == nil {
-				r.pieces = append(r.pieces, found)
+			if !settled {
+				lower, upper := model.Halve(values, depth%len(values))
+				next = append(next, lower, upper)
 			}
-			if failure == nil || failure.Condition == Budget || depth == splits(len(values)) || r.hopeless(ctx, values, depth) {
-				r.Ranges = append(r.Ranges, Range{Values: values, Failure: failure})
-				continue
-			}
-			lower, upper := model.Halve(values, depth%len(values))
-			next = append(next, lower, upper)
 		}
 		pending = next
 	}
@@ -62,6 +57,27 @@ func (r *run) coverRanges(ctx context.Context) error {
 		r.Sweep.Verified = r.Sweep.Verified.Without(p.verified.Complement())
 	}
 	return nil
+}
+
+// settle records a box of values as found or as failed, unless it is better halved.
+func (r *run) settle(ctx context.Context, values []interval.Interval, depth int) (bool, error) {
+	// Flow enclosures widen with the range, so growth wants thin pieces. They
+	// share its budget, which only the plane has enough of.
+	const growthSplits = 3
+	if r.Grow && r.Model.Dim <= 2 && depth < growthSplits {
+		return false, nil
+	}
+	found, failure, err := r.searchRange(ctx, values)
+	switch {
+	case err != nil:
+		return false, err
+	case failure == nil:
+		r.pieces = append(r.pieces, found)
+	case failure.Condition != Budget && depth < splits(len(values)) && !r.hopeless(ctx, values, depth):
+		return false, nil
+	}
+	r.Ranges = append(r.Ranges, Range{Values: values, Failure: failure})
+	return true, nil
 }
 
 func compareRanges(a, b []interval.Interval) int {
