@@ -93,9 +93,9 @@ func Points(m *model.Model, s system.Settings) ([]float64, error) {
 	if s.Points != "" {
 		return table.Points("the collocation points", []byte(s.Points), variables)
 	}
-	names := slices.Clone(variables)
+	names, known := slices.Clone(variables), map[string]interval.Interval{}
 	for _, p := range m.Parameters {
-		names = append(names, p.Name)
+		names, known[p.Name] = append(names, p.Name), p.Value
 	}
 	var conditions []*formula.Node
 	for _, text := range s.Inside {
@@ -105,6 +105,7 @@ func Points(m *model.Model, s system.Settings) ([]float64, error) {
 		}
 		conditions = append(conditions, nodes...)
 	}
+	nameNumbers(conditions, known)
 	box := slices.Clone(s.Metric.Box)
 	for r, side := range s.Lyapunov.Box {
 		box[r] = [2]float64{min(box[r][0], side[0]), max(box[r][1], side[1])}
@@ -114,7 +115,7 @@ func Points(m *model.Model, s system.Settings) ([]float64, error) {
 			if r := slices.Index(variables, name); r >= 0 {
 				return interval.Point(x[r])
 			}
-			return m.Value(name)
+			return known[name]
 		}
 		return !slices.ContainsFunc(conditions, func(c *formula.Node) bool { return !(c.Enclose(value).Hi >= 0) })
 	})
@@ -122,6 +123,17 @@ func Points(m *model.Model, s system.Settings) ([]float64, error) {
 		err = fmt.Errorf("no point of the lattice with spacing %g lies in the box and satisfies collocation.inside: lower the spacing, or check the inequalities", s.Spacing)
 	}
 	return points, err
+}
+
+// nameNumbers replaces each number by a name in known, which spares every point the exact arithmetic of enclosing it.
+func nameNumbers(nodes []*formula.Node, known map[string]interval.Interval) {
+	for _, n := range nodes {
+		if n.Kind == formula.Number {
+			known[n.String()] = n.Enclose(nil)
+			*n = formula.Node{Kind: formula.Name, Text: n.String()}
+		}
+		nameNumbers(n.Args, known)
+	}
 }
 
 // short rounds to three significant digits.
