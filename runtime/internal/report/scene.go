@@ -45,7 +45,8 @@ func Scene(ctx context.Context, job prove.Job, result *prove.Result) (figure.Sce
 			scene.Trajectories = append(scene.Trajectories, survey.Trajectory(m, scene.Box, start, target))
 		}
 	}
-	return scene, overlay(ctx, job, result, &scene)
+	err := overlay(ctx, job, result, &scene)
+	return scene, err
 }
 
 // title names the system, and the parameters that differ from the spec's.
