@@ -86,6 +86,6 @@ func (c *Certificate) Weakest() Claim {
 type Fits struct {
 	// Parameters are the values that the metric was fitted to.
 	Parameters []system.Binding
-	// Lyapunov is that of the first piece.
+	// With ranges, Lyapunov is the one fitted at their middle.
 	Metric, Lyapunov map[string][]float64
 }
