@@ -20,15 +20,6 @@ const (
 	checkInequalities = 1 << 21
 )
 
-// store evaluates the metric on a block of vertices.
-func (s *Subject) store(ctx context.Context, job prove.Job, g grid.Grid, vertices grid.Block) (*grid.Values, error) {
-	source, err := job.Sample(ctx, s.result.Metric, g, vertices)
-	if err != nil {
-		return nil, err
-	}
-	return grid.Store(ctx, job.Pool, source, vertices, s.result.Metric.Width)
-}
-
 // evaluation sums the metric at every vertex of a block. It leaves out
 // interpolation, which is the same code for both kinds of kernels.
 func (s *Subject) evaluation(ctx context.Context, job prove.Job) (*Trial, error) {
@@ -37,7 +28,7 @@ func (s *Subject) evaluation(ctx context.Context, job prove.Job) (*Trial, error)
 	var stored *grid.Values
 	return &Trial{
 		Run: func() (err error) {
-			stored, err = s.store(ctx, job, s.grid, vertices)
+			stored, err = job.Store(ctx, s.result.Metric, s.grid, vertices)
 			return err
 		},
 		Units: vertices.Count(), size: fmt.Sprintf("%s vertices, %d points", shape(vertices), len(s.centres)),
@@ -82,7 +73,7 @@ func (s *Subject) check(ctx context.Context, job prove.Job) (*Trial, error) {
 func (s *Subject) storedProblem(ctx context.Context, job prove.Job, g grid.Grid, cells grid.Block) (cpa.Problem, error) {
 	problem := cpa.Problem{Model: job.Model, Grid: g, Bound: job.Bound, Scale: s.result.Settings.Scale}
 	job.Model = job.Model.Using(false, job.Pool.ISA)
-	stored, err := s.store(ctx, job, g, cells.Corners())
+	stored, err := job.Store(ctx, s.result.Metric, g, cells.Corners())
 	problem.Values = stored
 	return problem, err
 }

@@ -2,13 +2,13 @@ package bench
 
 import (
 	"bytes"
-	"encoding/json"
 	"fmt"
 	"io"
 	"strings"
 	"text/tabwriter"
 
 	"example.com/contragen/runtime/internal/cpa"
+	"example.com/contragen/runtime/internal/report"
 )
 
 // Report is the JSON object of the bench command. Its keys are public.
@@ -37,12 +37,7 @@ type Row struct {
 }
 
 // WriteJSON writes the report as one object.
-func (r *Report) WriteJSON(w io.Writer) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetEscapeHTML(false)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(r)
-}
+func (r *Report) WriteJSON(w io.Writer) error { return report.Encode(w, r) }
 
 // WriteText writes the report as a table.
 func (r *Report) WriteText(w io.Writer) error {

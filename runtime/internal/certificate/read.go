@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"unicode/utf8"
 
 	"example.com/contragen/runtime/internal/grid"
@@ -164,17 +163,5 @@ func (r *reader) scalars(prefix string, scalars []scalar) {
 }
 
 func (r *reader) fits() Fits {
-	return Fits{Parameters: fromText(r.text.FitParameters), Metric: r.fit(metricFit), Lyapunov: r.fit(lyapunovFit)}
-}
-
-func (r *reader) fit(prefix string) (arrays map[string][]float64) {
-	for _, entry := range r.Names() {
-		if name, found := strings.CutPrefix(entry, prefix); found {
-			if arrays == nil {
-				arrays = map[string][]float64{}
-			}
-			arrays[name] = npz.Get[float64](r.Reader, entry, npz.Any)
-		}
-	}
-	return arrays
+	return Fits{Parameters: fromText(r.text.FitParameters), Metric: npz.GetGroup(r.Reader, metricFit), Lyapunov: npz.GetGroup(r.Reader, lyapunovFit)}
 }

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"slices"
 
 	"example.com/contragen/runtime/internal/npz"
@@ -45,8 +44,8 @@ func (c *Certificate) Write(w io.Writer) error {
 		putIntervals(file, prefix+"equilibrium", p.Claim.Equilibrium, dim)
 		npz.Put(file, prefix+"boxes", p.Boxes, len(p.Boxes))
 	}
-	putFit(file, metricFit, c.Fits.Metric)
-	putFit(file, lyapunovFit, c.Fits.Lyapunov)
+	npz.PutGroup(file, metricFit, c.Fits.Metric)
+	npz.PutGroup(file, lyapunovFit, c.Fits.Lyapunov)
 	return file.Close()
 }
 
@@ -111,11 +110,5 @@ func putIntervals(file *npz.Writer, name string, intervals []interval.Interval, 
 func putScalars(file *npz.Writer, prefix string, scalars []scalar) {
 	for _, s := range scalars {
 		npz.Put(file, prefix+s.name, []float64{*s.value})
-	}
-}
-
-func putFit(file *npz.Writer, prefix string, arrays map[string][]float64) {
-	for _, name := range slices.Sorted(maps.Keys(arrays)) {
-		npz.Put(file, prefix+name, arrays[name], len(arrays[name]))
 	}
 }

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -144,8 +143,5 @@ func (s *session) printStep(r stepReport, text string) error {
 		return err
 	}
 	r.Seconds = map[string]float64{"total": time.Since(s.started).Seconds()}
-	encoder := json.NewEncoder(s.stdout)
-	encoder.SetEscapeHTML(false)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(r)
+	return report.Encode(s.stdout, r)
 }

@@ -98,7 +98,7 @@ func (r *run) search(ctx context.Context, a *attempt) (found piece, err error) {
 func (r *run) checkLyapunov(ctx context.Context, a *attempt) (*grid.Values, error) {
 	defer r.phase("lyapunov_check")()
 	g := a.sweep.LyapunovGrid
-	v, err := r.store(ctx, a.lyapunov, g, g.Vertices())
+	v, err := r.Store(ctx, a.lyapunov, g, g.Vertices())
 	if err == nil && a.sweep.Decreasing == nil {
 		a.sweep.Decreasing, err = cpa.Problem{Model: a.model, Grid: g, Values: v}.CheckDecrease(ctx, r.Pool, g.Cells(), nil)
 	}

@@ -34,7 +34,7 @@ func (r *run) collectEvidence(ctx context.Context) error {
 	if err := r.fits(8*r.Metric.Width*vertices.Count(), fmt.Sprintf("P on the %.3g vertices around K", float64(vertices.Count()))); err != nil {
 		return err
 	}
-	p, err := r.store(ctx, r.Metric, r.Sweep.MetricGrid, vertices)
+	p, err := r.Store(ctx, r.Metric, r.Sweep.MetricGrid, vertices)
 	if err != nil {
 		return err
 	}

@@ -65,8 +65,8 @@ func (job Job) fitsMasks(cells grid.Block) error {
 	return job.fits(cells.Count()/4, fmt.Sprintf("checking %.3g cells", float64(cells.Count())))
 }
 
-// store evaluates a fitted function on a block of vertices.
-func (job Job) store(ctx context.Context, f *rbf.Function, g grid.Grid, vertices grid.Block) (*grid.Values, error) {
+// Store evaluates a fitted function on a block of vertices.
+func (job Job) Store(ctx context.Context, f *rbf.Function, g grid.Grid, vertices grid.Block) (*grid.Values, error) {
 	values, err := job.Sample(ctx, f, g, vertices)
 	if err != nil {
 		return nil, err

@@ -227,9 +227,12 @@ func (r *Report) addTheorem(t *proof.Theorem) {
 }
 
 // WriteJSON writes the report as one object.
-func (r *Report) WriteJSON(w io.Writer) error {
+func (r *Report) WriteJSON(w io.Writer) error { return Encode(w, r) }
+
+// Encode writes the JSON object of a command, indented and with the user's text as it is.
+func Encode[Object any](w io.Writer, object Object) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetEscapeHTML(false)
 	encoder.SetIndent("", "  ")
-	return encoder.Encode(r)
+	return encoder.Encode(object)
 }

@@ -7,10 +7,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"maps"
 	"path/filepath"
-	"slices"
-	"strings"
 
 	"example.com/contragen/runtime/internal/grid"
 	"example.com/contragen/runtime/internal/npz"
@@ -60,26 +57,13 @@ func openFile(path string) (file *npz.Reader, id digest, err error) {
 func (p *Plan) write(text []byte) error {
 	return p.writeFile(filepath.Join(p.dir, planFile), func(file *npz.Writer) {
 		npz.Put(file, "text", text, len(text))
-		putFit(file, metricPrefix, p.metric)
-		putFit(file, lyapunovPrefix, p.lyapunov)
+		npz.PutGroup(file, metricPrefix, p.metric.Arrays())
+		npz.PutGroup(file, lyapunovPrefix, p.lyapunov.Arrays())
 	})
 }
 
-func putFit(file *npz.Writer, prefix string, f *rbf.Function) {
-	arrays := f.Arrays()
-	for _, name := range slices.Sorted(maps.Keys(arrays)) {
-		npz.Put(file, prefix+name, arrays[name], len(arrays[name]))
-	}
-}
-
 func getFit(file *npz.Reader, prefix string, dim, width int) *rbf.Function {
-	arrays := map[string][]float64{}
-	for _, entry := range file.Names() {
-		if name, found := strings.CutPrefix(entry, prefix); found {
-			arrays[name] = npz.Get[float64](file, entry, npz.Any)
-		}
-	}
-	f, err := rbf.FromArrays(dim, width, arrays)
+	f, err := rbf.FromArrays(dim, width, npz.GetGroup(file, prefix))
 	file.Reject(prefix+"*", err)
 	return f
 }
