@@ -1,5 +1,5 @@
 GOLANGCI_LINT = github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
-SOUNDNESS = ./runtime/interval ./runtime/internal/soundness ./runtime/internal/cpa ./runtime/internal/flow
+SOUNDNESS = ./runtime/interval ./runtime/internal/soundness ./runtime/internal/check/cpa ./runtime/internal/check/flow
 RUN = bin/contragen run
 FUZZTIME = 30s
 
@@ -26,10 +26,10 @@ test-targets:
 
 # Runs a job on a private Slurm in a network namespace. Needs root and Debian's slurmctld, slurmd and slurm-client.
 test-slurm:
-	bash runtime/internal/shard/testdata/slurm.sh
+	bash runtime/internal/search/shard/testdata/slurm.sh
 
 fuzz:
-	for package in runtime/formula runtime/table runtime/internal/certificate gen/internal/spec; do \
+	for package in runtime/formula runtime/table runtime/internal/check/certificate gen/internal/spec; do \
 		for target in $$(go test -list '^Fuzz' ./$$package | grep '^Fuzz'); do \
 			go test -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) ./$$package || exit 1; \
 		done; \

@@ -9,12 +9,10 @@ import (
 
 const module = "example.com/contragen/"
 
-// checkPackages decide what counts as proved. They may import one another, and nothing else of this module.
-var checkPackages = []string{
+// trusted lists the folders that decide what counts as proved. They import one another, and nothing else of this module.
+var trusted = []string{
+	"runtime/internal/check", "runtime/internal/support",
 	"runtime/formula", "runtime/interval", "runtime/system",
-	"runtime/internal/basin", "runtime/internal/certificate", "runtime/internal/cpa", "runtime/internal/flow",
-	"runtime/internal/generic", "runtime/internal/grid", "runtime/internal/model", "runtime/internal/npz",
-	"runtime/internal/proof", "runtime/internal/work",
 }
 
 // reached returns the packages of this module that go list's arguments depend on.
@@ -43,12 +41,14 @@ func TestRuntimeNeverImportsGen(t *testing.T) {
 	}
 }
 
-func TestCheckPackagesNeverImportTheSearch(t *testing.T) {
-	for _, check := range checkPackages {
-		for _, name := range reached(t, module+check) {
-			if !slices.Contains(checkPackages, name) {
-				t.Errorf("%s imports %s", check, name)
-			}
+func TestTheCheckImportsOnlyWhatIsTrusted(t *testing.T) {
+	var patterns []string
+	for _, folder := range trusted {
+		patterns = append(patterns, module+folder+"/...")
+	}
+	for _, name := range reached(t, patterns...) {
+		if !slices.ContainsFunc(trusted, func(folder string) bool { return strings.HasPrefix(name+"/", folder+"/") }) {
+			t.Errorf("trusted code imports %s", name)
 		}
 	}
 }

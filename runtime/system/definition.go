@@ -7,9 +7,13 @@ package system
 
 import "example.com/contragen/runtime/interval"
 
-// MaxDimension is the most variables a system may have. The rounding bounds
-// of the check are proved up to it.
-const MaxDimension = 6
+const (
+	// MaxDimension is the most variables a system may have.
+	MaxDimension = 6
+	// MaxGridDimension is the most variables for which a metric is checked on a
+	// grid. The rounding bounds of the row kernels are proved up to it.
+	MaxGridDimension = 6
+)
 
 // Definition is all that the generator knows about one system.
 type Definition struct {

@@ -1,8 +1,8 @@
 package verifier
 
 import (
-	"example.com/contragen/runtime/internal/proof"
-	"example.com/contragen/runtime/internal/whole"
+	"example.com/contragen/runtime/internal/check/theorem"
+	"example.com/contragen/runtime/internal/support/atomicfile"
 )
 
 // Proof is a checked theorem: a positively invariant set K holds exactly one
@@ -10,7 +10,7 @@ import (
 // With parameter ranges, its answers hold for every value in them.
 //
 // A state has one coordinate for each variable. It is safe for concurrent use.
-type Proof struct{ theorem *proof.Theorem }
+type Proof struct{ theorem *theorem.Theorem }
 
 func (p *Proof) isState(x []float64) bool { return len(x) == len(p.theorem.Certificate.Domain) }
 
@@ -47,4 +47,4 @@ func (p *Proof) Equilibrium() (box [][2]float64) {
 }
 
 // Save writes the certificate to a file, whole or not at all.
-func (p *Proof) Save(path string) error { return whole.Write(path, p.theorem.Certificate.Write) }
+func (p *Proof) Save(path string) error { return atomicfile.Write(path, p.theorem.Certificate.Write) }

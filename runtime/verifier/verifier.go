@@ -13,9 +13,9 @@ import (
 	"slices"
 	"time"
 
-	"example.com/contragen/runtime/internal/cli"
-	"example.com/contragen/runtime/internal/proof"
-	"example.com/contragen/runtime/internal/prove"
+	"example.com/contragen/runtime/internal/check/theorem"
+	"example.com/contragen/runtime/internal/output/cli"
+	"example.com/contragen/runtime/internal/search/pipeline"
 	"example.com/contragen/runtime/system"
 )
 
@@ -50,12 +50,12 @@ type Options struct {
 	TimeLimit time.Duration
 }
 
-func (v *Verifier) job(options Options) (prove.Job, error) {
+func (v *Verifier) job(options Options) (pipeline.Job, error) {
 	var overrides []system.Binding
 	for _, name := range slices.Sorted(maps.Keys(options.Set)) {
 		overrides = append(overrides, system.Binding{Name: name, Formula: options.Set[name]})
 	}
-	return prove.NewJob(v.definition, overrides, false, options.Threads)
+	return pipeline.NewJob(v.definition, overrides, false, options.Threads)
 }
 
 // Prove searches for a proof and checks it.
@@ -68,7 +68,7 @@ func (v *Verifier) Prove(ctx context.Context, options Options) (*Proof, error) {
 	if err := job.SetVertices(options.Vertices); err != nil {
 		return nil, fmt.Errorf("vertices: %w", err)
 	}
-	result, err := prove.Prove(ctx, job)
+	result, err := pipeline.Prove(ctx, job)
 	if err != nil {
 		return nil, err
 	}
@@ -84,8 +84,8 @@ func (v *Verifier) Check(ctx context.Context, path string, options Options) (*Pr
 	if err != nil {
 		return nil, err
 	}
-	theorem, err := proof.CheckFile(ctx, job.Pool, job.Model, path)
-	if rejection := new(proof.Rejection); errors.As(err, &rejection) {
+	theorem, err := theorem.CheckFile(ctx, job.Pool, job.Model, path)
+	if rejection := new(theorem.Rejection); errors.As(err, &rejection) {
 		return nil, fmt.Errorf("%w: %w", ErrNotProved, err)
 	} else if err != nil {
 		return nil, err

@@ -31,7 +31,7 @@ func (e *emitter) writeSystem(f *jen.File, packageName string) {
 		field{"Name", text(d.Name)},
 		field{"Hash", text(d.Hash)},
 		field{"Generator", text(e.version)},
-		field{"Variables", slice(jen.String(), system.MaxDimension, each(d.Variables, quoted))},
+		field{"Variables", slice(jen.String(), system.MaxGridDimension, each(d.Variables, quoted))},
 		field{"Equations", slice(jen.String(), 1, each(d.Equations, quoted))},
 		field{"Parameters", bindings(d.Parameters)},
 		field{"Derivatives", bindings(d.Derivatives)},
@@ -117,7 +117,7 @@ func slice(element *jen.Statement, perLine int, items []jen.Code) *jen.Statement
 }
 
 func box(ends [][2]float64) *jen.Statement {
-	return slice(jen.Index(jen.Lit(2)).Float64(), system.MaxDimension, each(ends, func(e [2]float64) *jen.Statement {
+	return slice(jen.Index(jen.Lit(2)).Float64(), system.MaxGridDimension, each(ends, func(e [2]float64) *jen.Statement {
 		return jen.Values(decimal(e[0]), decimal(e[1]))
 	}))
 }

@@ -121,7 +121,7 @@ func (w workshop) rerun(example string) *program {
 
 func (w workshop) cholesky(level string) *program {
 	return &program{
-		path: w.executable("linalg"), source: "./runtime/internal/linalg", benchmark: true,
+		path: w.executable("linalg"), source: "./runtime/internal/search/cholesky", benchmark: true,
 		arguments: []string{"-test.run=^$", "-test.bench=^BenchmarkFactorDense$/^isa=" + level + "$", "-test.benchtime=1x"},
 	}
 }

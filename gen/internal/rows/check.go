@@ -8,7 +8,7 @@ import (
 )
 
 // symmetric is a symmetric matrix of lane values, of which the upper triangle is used.
-type symmetric [system.MaxDimension][system.MaxDimension]*value
+type symmetric [system.MaxGridDimension][system.MaxGridDimension]*value
 
 func (m *symmetric) at(i, j int) *value { return m[min(i, j)][max(i, j)] }
 
@@ -75,7 +75,7 @@ func contracts(s Sparsity) *kernel {
 	}
 
 	k.remark("The slopes w^r of P, its change ΔP and its largest magnitude |P|.")
-	var slopes [system.MaxDimension]symmetric
+	var slopes [system.MaxGridDimension]symmetric
 	var change, size symmetric
 	for i := range n {
 		for j := i; j < n; j++ {

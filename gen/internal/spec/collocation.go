@@ -98,9 +98,9 @@ func numericLines(data []byte) (count int) {
 // collocation matrix singular.
 func canonicalCSV(variables []string, points []float64) string {
 	text := []byte(strings.Join(variables, ",") + "\n")
-	seen := map[[system.MaxDimension]float64]bool{}
+	seen := map[[system.MaxGridDimension]float64]bool{}
 	for point := range slices.Chunk(points, len(variables)) {
-		var key [system.MaxDimension]float64
+		var key [system.MaxGridDimension]float64
 		copy(key[:], point)
 		if seen[key] {
 			continue

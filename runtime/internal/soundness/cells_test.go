@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"testing"
 
-	"example.com/contragen/runtime/internal/cpa"
-	"example.com/contragen/runtime/internal/grid"
+	"example.com/contragen/runtime/internal/check/cpa"
+	"example.com/contragen/runtime/internal/support/grid"
 	"example.com/contragen/runtime/system"
 	"example.com/contragen/runtime/verifier"
 )

@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"example.com/contragen/runtime/internal/grid"
+	"example.com/contragen/runtime/internal/support/grid"
 )
 
 type matrix [][]rat

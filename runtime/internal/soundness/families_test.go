@@ -6,13 +6,13 @@ import (
 	"runtime/debug"
 	"testing"
 
+	"example.com/contragen/runtime/internal/check/model"
 	"example.com/contragen/runtime/internal/fixture/systems/chain"
 	"example.com/contragen/runtime/internal/fixture/systems/line"
 	"example.com/contragen/runtime/internal/fixture/systems/plane"
 	"example.com/contragen/runtime/internal/fixture/systems/space"
-	"example.com/contragen/runtime/internal/grid"
-	"example.com/contragen/runtime/internal/model"
-	"example.com/contragen/runtime/internal/work"
+	"example.com/contragen/runtime/internal/support/grid"
+	"example.com/contragen/runtime/internal/support/parallel"
 	"example.com/contragen/runtime/system"
 	"example.com/contragen/runtime/verifier"
 )
@@ -44,15 +44,15 @@ func bind(t *testing.T, v *verifier.Verifier, values set) *model.Model {
 	return m.Using(false, pool().ISA)
 }
 
-func pool() work.Pool {
-	levels := work.Levels()
-	return work.Pool{Threads: 1, ISA: levels[len(levels)-1]}
+func pool() parallel.Pool {
+	levels := parallel.Levels()
+	return parallel.Pool{Threads: 1, ISA: levels[len(levels)-1]}
 }
 
 // variants returns the model with the generic kernels, and with the specialized ones at each level.
 func variants(m *model.Model) []*model.Model {
 	all := []*model.Model{m.Using(true, system.Portable)}
-	for _, isa := range work.Levels() {
+	for _, isa := range parallel.Levels() {
 		all = append(all, m.Using(false, isa))
 	}
 	return all

@@ -7,11 +7,11 @@ import (
 	"strings"
 	"testing"
 
-	"example.com/contragen/runtime/internal/certificate"
+	"example.com/contragen/runtime/internal/check/certificate"
+	"example.com/contragen/runtime/internal/check/flow"
+	"example.com/contragen/runtime/internal/check/theorem"
 	"example.com/contragen/runtime/internal/fixture/systems/plane"
-	"example.com/contragen/runtime/internal/flow"
-	"example.com/contragen/runtime/internal/grid"
-	"example.com/contragen/runtime/internal/proof"
+	"example.com/contragen/runtime/internal/support/grid"
 	"example.com/contragen/runtime/interval"
 )
 
@@ -31,7 +31,7 @@ func TestForgedCertificatesAreRejected(t *testing.T) {
 		th.State()
 		return c
 	}
-	if _, err := proof.Check(t.Context(), pool(), m, genuine()); err != nil {
+	if _, err := theorem.Check(t.Context(), pool(), m, genuine()); err != nil {
 		t.Fatal(err)
 	}
 
@@ -127,8 +127,8 @@ func TestForgedCertificatesAreRejected(t *testing.T) {
 	} {
 		c := genuine()
 		forgery.forge(c, &c.Pieces[1])
-		_, err := proof.Check(t.Context(), pool(), m, c)
-		if rejection := new(proof.Rejection); !errors.As(err, &rejection) || !strings.Contains(err.Error(), forgery.cause) {
+		_, err := theorem.Check(t.Context(), pool(), m, c)
+		if rejection := new(theorem.Rejection); !errors.As(err, &rejection) || !strings.Contains(err.Error(), forgery.cause) {
 			t.Errorf("%s: want a rejection that mentions %q, got %v", forgery.name, forgery.cause, err)
 		}
 	}

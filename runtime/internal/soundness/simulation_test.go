@@ -12,13 +12,13 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"example.com/contragen/runtime/internal/certificate"
-	"example.com/contragen/runtime/internal/cpa"
+	"example.com/contragen/runtime/internal/check/certificate"
+	"example.com/contragen/runtime/internal/check/cpa"
+	"example.com/contragen/runtime/internal/check/model"
+	"example.com/contragen/runtime/internal/check/theorem"
 	"example.com/contragen/runtime/internal/fixture/systems/functions"
 	"example.com/contragen/runtime/internal/fixture/systems/plane"
-	"example.com/contragen/runtime/internal/model"
-	"example.com/contragen/runtime/internal/proof"
-	"example.com/contragen/runtime/internal/prove"
+	"example.com/contragen/runtime/internal/search/pipeline"
 	"example.com/contragen/runtime/verifier"
 )
 
@@ -59,22 +59,22 @@ func (f field) step(x []float64) (next []float64, speed float64) {
 }
 
 // search runs the prover with small grids and a small budget for growth.
-func search(t *testing.T, m *model.Model, adjust func(*prove.Job)) *prove.Result {
+func search(t *testing.T, m *model.Model, adjust func(*pipeline.Job)) *pipeline.Result {
 	t.Helper()
-	job := prove.Job{Model: m, Spec: m.Definition.Settings, Pool: pool(), Bound: cpa.Sharp, Grow: true}
+	job := pipeline.Job{Model: m, Spec: m.Definition.Settings, Pool: pool(), Bound: cpa.Sharp, Grow: true}
 	job.Spec.Vertices, job.Spec.GrowthSteps = slices.Repeat([]int{[]int{1: 400, 120, 30, 14}[m.Dim]}, m.Dim), effort(40_000)
 	job.Spec.Near = make([]float64, m.Dim)
 	if adjust != nil {
 		adjust(&job)
 	}
-	result, err := prove.Prove(t.Context(), job)
+	result, err := pipeline.Prove(t.Context(), job)
 	if err != nil {
 		t.Fatalf("%s: %v", describe(m), err)
 	}
 	return result
 }
 
-func theorem(t *testing.T, m *model.Model, adjust func(*prove.Job)) *proof.Theorem {
+func theorem(t *testing.T, m *model.Model, adjust func(*pipeline.Job)) *theorem.Theorem {
 	t.Helper()
 	result := search(t, m, adjust)
 	if result.Failure != nil {
@@ -105,7 +105,7 @@ func TestTheoremsAgreeWithSimulation(t *testing.T) {
 			for _, p := range functions.Verifier.Definition().Parameters {
 				values[p.Name] = fmt.Sprintf("%.2f", uniform(random, -0.5, 0.5))
 			}
-			th := theorem(t, bind(t, functions.Verifier, values), func(job *prove.Job) { job.Spec.GrowthSteps /= 8 })
+			th := theorem(t, bind(t, functions.Verifier, values), func(job *pipeline.Job) { job.Spec.GrowthSteps /= 8 })
 			confirm(t, random, th, th.Parts[0], functionsField(values))
 			confirmVolumes(t, random, th)
 		})
@@ -162,7 +162,7 @@ func members(t *testing.T, random *rand.Rand, box [][2]float64, contains func([]
 }
 
 // confirm tests a theorem's statements for one value of the parameters, which belongs to a part.
-func confirm(t *testing.T, random *rand.Rand, th *proof.Theorem, part proof.Part, f field) {
+func confirm(t *testing.T, random *rand.Rand, th *theorem.Theorem, part theorem.Part, f field) {
 	claim, k := th.Certificate.Weakest(), part.Invariant
 	for _, start := range members(t, random, th.Certificate.Domain, th.InBasin, effort(160)) {
 		x, speed := f.step(start)
@@ -251,7 +251,7 @@ func contractionRate(p, derivative, df *mat.Dense) float64 {
 }
 
 // confirmVolumes compares the claimed volumes with the share of random states that the queries accept.
-func confirmVolumes(t *testing.T, random *rand.Rand, th *proof.Theorem) {
+func confirmVolumes(t *testing.T, random *rand.Rand, th *theorem.Theorem) {
 	c := th.Certificate
 	for _, s := range []struct {
 		name     string

@@ -5,10 +5,10 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"example.com/contragen/runtime/internal/check/model"
 	"example.com/contragen/runtime/internal/fixture/systems/line"
 	"example.com/contragen/runtime/internal/fixture/systems/plane"
-	"example.com/contragen/runtime/internal/model"
-	"example.com/contragen/runtime/internal/prove"
+	"example.com/contragen/runtime/internal/search/pipeline"
 )
 
 func TestCertificatesAreTheSameForAnyThreadCount(t *testing.T) {
@@ -20,7 +20,7 @@ func TestCertificatesAreTheSameForAnyThreadCount(t *testing.T) {
 	for name, m := range models {
 		var first []byte
 		for _, threads := range []int{1, 2, 3, 7} {
-			c := theorem(t, m, func(job *prove.Job) { job.Pool.Threads = threads }).Certificate
+			c := theorem(t, m, func(job *pipeline.Job) { job.Pool.Threads = threads }).Certificate
 			var file bytes.Buffer
 			if err := c.Write(&file); err != nil {
 				t.Fatal(err)

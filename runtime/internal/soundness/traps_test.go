@@ -7,17 +7,17 @@ import (
 	"testing"
 	"time"
 
-	"example.com/contragen/runtime/internal/basin"
-	"example.com/contragen/runtime/internal/certificate"
-	"example.com/contragen/runtime/internal/cpa"
+	"example.com/contragen/runtime/internal/check/certificate"
+	"example.com/contragen/runtime/internal/check/cpa"
+	"example.com/contragen/runtime/internal/check/flow"
+	"example.com/contragen/runtime/internal/check/model"
+	"example.com/contragen/runtime/internal/check/sublevel"
+	"example.com/contragen/runtime/internal/check/theorem"
 	"example.com/contragen/runtime/internal/fixture/systems/line"
 	"example.com/contragen/runtime/internal/fixture/systems/plane"
 	"example.com/contragen/runtime/internal/fixture/systems/traps"
-	"example.com/contragen/runtime/internal/flow"
-	"example.com/contragen/runtime/internal/grid"
-	"example.com/contragen/runtime/internal/model"
-	"example.com/contragen/runtime/internal/proof"
-	"example.com/contragen/runtime/internal/prove"
+	"example.com/contragen/runtime/internal/search/pipeline"
+	"example.com/contragen/runtime/internal/support/grid"
 	"example.com/contragen/runtime/verifier"
 )
 
@@ -34,7 +34,7 @@ func byHand(t *testing.T, m *model.Model, vertices int, v func([]float64) float6
 	g := cover(t, box, slices.Repeat([]int{vertices}, m.Dim))
 	values := tabulate(g, func(x []float64) []float64 { return []float64{v(x)} })
 	return &certificate.Certificate{
-		System: proof.Describe(m), Bound: string(cpa.Sharp), Scale: slices.Repeat([]float64{1}, m.Dim), Domain: box,
+		System: theorem.Describe(m), Bound: string(cpa.Sharp), Scale: slices.Repeat([]float64{1}, m.Dim), Domain: box,
 		Metric: certificate.Field{Grid: g, Values: tabulate(g, func([]float64) []float64 { return diagonal(m.Dim, 1) })},
 		Pieces: []certificate.Piece{{
 			Ranges: m.Ranges(), Lyapunov: certificate.Field{Grid: g, Values: values}, Level: level, OuterLevel: outer,
@@ -44,10 +44,10 @@ func byHand(t *testing.T, m *model.Model, vertices int, v func([]float64) float6
 }
 
 // establish returns the theorem, or nil if the evidence is rejected.
-func establish(t *testing.T, m *model.Model, c *certificate.Certificate) *proof.Theorem {
+func establish(t *testing.T, m *model.Model, c *certificate.Certificate) *theorem.Theorem {
 	t.Helper()
-	th, err := proof.Establish(t.Context(), pool(), m, c)
-	if rejection := new(proof.Rejection); err != nil && !errors.As(err, &rejection) {
+	th, err := theorem.Establish(t.Context(), pool(), m, c)
+	if rejection := new(theorem.Rejection); err != nil && !errors.As(err, &rejection) {
 		t.Fatal(err)
 	}
 	return th
@@ -170,7 +170,7 @@ func TestUnstableOriginsAreRejected(t *testing.T) {
 	}
 }
 
-func hurry(job *prove.Job) {
+func hurry(job *pipeline.Job) {
 	job.TimeLimit, job.Spec.GrowthSteps = time.Second, 5000
 	job.Spec.Vertices = slices.Repeat([]int{64}, job.Model.Dim)
 }
@@ -263,7 +263,7 @@ func TestComponentsThatShareACellStayApart(t *testing.T) {
 	}{{grid.Index{1, 2}, grid.Index{2, 1}, false}, {grid.Index{1, 1}, grid.Index{2, 2}, true}} {
 		v := slices.Repeat([]float64{1}, 16)
 		v[g.Vertices().Offset(c.seed)], v[g.Vertices().Offset(c.other)] = 0, 0
-		k, err := basin.Component(g, v, c.seed, 0.5)
+		k, err := sublevel.Component(g, v, c.seed, 0.5)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -1,4 +1,4 @@
-// Command rbf writes the AVX2 and AVX-512 kernels of runtime/internal/rbf.
+// Command rbf writes the AVX2 and AVX-512 kernels of runtime/internal/search/rbf.
 // Each performs, in every lane, exactly the operations of its portable twin.
 package main
 

@@ -7,8 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"example.com/contragen/runtime/internal/generic"
-	"example.com/contragen/runtime/internal/work"
+	"example.com/contragen/runtime/internal/check/interpret"
+	"example.com/contragen/runtime/internal/support/parallel"
 	"example.com/contragen/runtime/system"
 )
 
@@ -19,8 +19,8 @@ type rowTest func(data []float64, at []int, k []float64, count int) uint64
 // Compare ends the program if a level disagrees with the generic kernels.
 func Compare(n int, jacobian []bool, partials []system.Partial) {
 	random, layout := rand.New(rand.NewPCG(3, 4)), system.TileLayout(n)
-	reference := generic.New(&system.Definition{Variables: make([]string, n)}, nil)
-	for _, isa := range work.Levels() {
+	reference := interpret.New(&system.Definition{Variables: make([]string, n)}, nil)
+	for _, isa := range parallel.Levels() {
 		s := &kernels{isa}
 		for name, pair := range map[string][2]rowTest{
 			"Positive": {s.Positive, reference.Positive}, "Contracts": {s.Contracts, reference.Contracts}, "Decreases": {s.Decreases, reference.Decreases},

@@ -1,0 +1,90 @@
+package cpa_test
+
+import (
+	"errors"
+	"slices"
+	"testing"
+
+	"example.com/contragen/runtime/internal/check/cpa"
+	"example.com/contragen/runtime/internal/check/model"
+	"example.com/contragen/runtime/internal/fixture/systems/line"
+	"example.com/contragen/runtime/internal/support/grid"
+	"example.com/contragen/runtime/internal/support/parallel"
+	"example.com/contragen/runtime/system"
+)
+
+// These tests have closed forms. Package soundness holds those in exact arithmetic.
+
+var pool = parallel.Pool{Threads: 3}
+
+// cubic is x' = -x + x³ on 1024 cells of [-2, 2], with a function of x as P or V.
+func cubic(t *testing.T, function func(x float64) float64) cpa.Problem {
+	m, err := model.Bind(line.Verifier.Definition(), []system.Binding{{Name: "b2", Formula: "1"}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	g, err := grid.Cover([][2]float64{{-2, 2}}, []int{1025})
+	if err != nil {
+		t.Fatal(err)
+	}
+	values := &grid.Values{Block: g.Vertices(), Width: 1}
+	for i := range g.Size[0] {
+		values.Data = append(values.Data, function(g.At(0, i)))
+	}
+	return cpa.Problem{Model: m, Grid: g, Values: values, Bound: cpa.Sharp}
+}
+
+func within(p cpa.Problem, lo, hi float64) *grid.Mask {
+	cells := grid.NewMask(p.Grid.Cells())
+	cells.AddBlock(p.Grid.Within([][2]float64{{lo, hi}}))
+	return cells
+}
+
+func TestAConstantMetricContractsWhereTheSlopeIsNegative(t *testing.T) {
+	p := cubic(t, func(float64) float64 { return 1 })
+	for _, p.Bound = range []cpa.Bound{cpa.Sharp, cpa.Paper} {
+		m, err := p.CheckMetric(t.Context(), pool, p.Grid.Cells())
+		// f' < 0 for |x| < 1/√3.
+		if err != nil || m.Positive.Count() != 1024 || !slices.Equal(m.Verified.Words, within(p, -0.57735, 0.57735).Words) {
+			t.Errorf("%s: verified %v, error %v", p.Bound, m.Verified.Bounds(), err)
+		}
+	}
+}
+
+func TestMeasureRoundsDownToThreeDigits(t *testing.T) {
+	p := cubic(t, func(float64) float64 { return 3 })
+	// f' is at most -1/4, and A at most -3/2. The error term takes a little of each.
+	if s, err := p.Measure(t.Context(), pool, within(p, -0.5, 0.5)); err != nil || s != (cpa.Strength{Rate: 0.249, Margin: 1.49}) {
+		t.Errorf("got %+v, %v", s, err)
+	}
+	if s, err := p.Measure(t.Context(), pool, within(p, 0, 0)); err == nil {
+		t.Errorf("no cells give %+v", s)
+	}
+}
+
+func TestMeasureNamesTheFirstCellThatFails(t *testing.T) {
+	for constraint, c := range map[int]struct {
+		metric func(float64) float64
+		corner float64
+	}{
+		1: {func(x float64) float64 { return min(1, 1e9*(x+0.25)) }, -0.5},
+		4: {func(float64) float64 { return 1 }, 147.0 / 256},
+	} {
+		p := cubic(t, c.metric)
+		_, err := p.Measure(t.Context(), pool, within(p, -0.5, 1))
+		if failure := new(cpa.CellError); !errors.As(err, &failure) || failure.Constraint != constraint || failure.Corner[0] != c.corner {
+			t.Errorf("want constraint %d at %g, got %v", constraint, c.corner, err)
+		}
+	}
+}
+
+func TestDecreaseFailsAtEquilibriaAndSkipsUnwantedCells(t *testing.T) {
+	p := cubic(t, func(x float64) float64 { return x * x })
+	for wanted, lowest := range map[*grid.Mask]float64{nil: -0.999, within(p, -0.5, 2): -0.5} {
+		want := within(p, lowest, -0.001)
+		want.AddMask(within(p, 0.001, 0.999))
+		if got, err := p.CheckDecrease(t.Context(), pool, p.Grid.Cells(), wanted); err != nil || !slices.Equal(got.Words, want.Words) {
+			t.Errorf("from %g: got %x, want %x, error %v", lowest, got.Words, want.Words, err)
+		}
+	}
+}

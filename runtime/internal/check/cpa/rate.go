@@ -1,0 +1,110 @@
+package cpa
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"sort"
+	"strconv"
+	"sync"
+
+	"example.com/contragen/runtime/internal/support/grid"
+	"example.com/contragen/runtime/internal/support/parallel"
+)
+
+// Strength says by how much a set of cells satisfies constraints 1 and 4.
+type Strength struct {
+	// Rate is a ν with A + error ⪯ -2νP at every vertex of every simplex.
+	Rate float64
+	// Margin is an ε0 with P ⪰ ε0 I and A + error ⪯ -ε0 I there.
+	Margin float64
+}
+
+// CellError names a cell where a constraint is not proved.
+type CellError struct {
+	Constraint int
+	// Corner is the cell's lowest corner.
+	Corner []float64
+}
+
+func (e *CellError) Error() string {
+	what := "P is not positive definite (constraint 1)"
+	if e.Constraint == 4 {
+		what = "the metric does not contract (constraint 4)"
+	}
+	return fmt.Sprintf("%s on the cell at %.6g", what, e.Corner)
+}
+
+// The rungs of a ladder are the decimals of three digits from 1e-60 to 9.99e39.
+const rungs = 100 * 900
+
+func rung(i int) float64 {
+	value, _ := strconv.ParseFloat(fmt.Sprintf("%de%d", 100+i%900, i/900-62), 64)
+	return value
+}
+
+// ladder finds the highest rung at which every tile holds.
+type ladder struct {
+	sync.Mutex
+	// top is the highest rung not yet refuted, or -1.
+	top int
+}
+
+// lower brings the ladder down until holds is true of its top. What holds at
+// a rung is true of all lower ones, so earlier tiles need no second look.
+func (l *ladder) lower(holds func(value float64) bool) bool {
+	l.Lock()
+	top := l.top
+	l.Unlock()
+	if top < 0 || holds(rung(top)) {
+		return true
+	}
+	// Search returns one past the last rung at which it saw holds succeed.
+	top = sort.Search(top, func(i int) bool { return !holds(rung(i)) }) - 1
+	l.Lock()
+	defer l.Unlock()
+	l.top = min(l.top, top)
+	return top >= 0
+}
+
+// Measure proves constraints 1 and 4 on every cell of a non-empty set, with the
+// largest rate and margin of three digits. If it cannot, the error is a *CellError.
+func (p Problem) Measure(ctx context.Context, pool parallel.Pool, cells *grid.Mask) (Strength, error) {
+	rate, margin := ladder{top: rungs - 1}, ladder{top: rungs - 1}
+	measured := grid.NewMask(cells.Block)
+	err := p.eachTile(ctx, pool, cells.Block, cells, metric, func(c *checker, wanted rows) {
+		set := slices.Clone(wanted)
+		holds := func(rate, margin float64) bool {
+			c.demand(rate, margin)
+			copy(set, wanted)
+			c.keepPositive(set)
+			return slices.Equal(set, wanted) && c.keepPassing(set, true)
+		}
+		if rate.lower(func(v float64) bool { return holds(v, 0) }) && margin.lower(func(v float64) bool { return holds(0, v) }) {
+			c.write(wanted, measured)
+		}
+	})
+	if err != nil {
+		return Strength{}, err
+	}
+	if rate.top < 0 || margin.top < 0 || cells.Count() == 0 || measured.Count() != cells.Count() {
+		return Strength{}, p.explain(ctx, pool, cells)
+	}
+	return Strength{Rate: rung(rate.top), Margin: rung(margin.top)}, nil
+}
+
+// explain names the first of the cells that fails.
+func (p Problem) explain(ctx context.Context, pool parallel.Pool, cells *grid.Mask) error {
+	m, err := p.CheckMetric(ctx, pool, cells.Block)
+	if err != nil {
+		return err
+	}
+	for offset := range cells.Without(m.Verified).Offsets() {
+		failure := &CellError{Constraint: 1, Corner: p.Grid.Point(cells.Block.Index(offset))}
+		if m.Positive.Bit(offset) {
+			failure.Constraint = 4
+		}
+		return failure
+	}
+	return fmt.Errorf("the rate or the margin is below %g", rung(0))
+}

@@ -1,0 +1,89 @@
+package pipeline
+
+import (
+	"fmt"
+	"runtime"
+	"slices"
+
+	"example.com/contragen/runtime/internal/check/certificate"
+	"example.com/contragen/runtime/internal/check/cpa"
+	"example.com/contragen/runtime/internal/check/model"
+	"example.com/contragen/runtime/internal/search/rbf"
+	"example.com/contragen/runtime/internal/support/grid"
+	"example.com/contragen/runtime/internal/support/parallel"
+	"example.com/contragen/runtime/system"
+)
+
+// maxThreads bounds the scratch memory, which each thread has its own of.
+const maxThreads = 4096
+
+// NewJob returns the job of a definition's own settings. Threads may be 0, for all cores.
+func NewJob(definition *system.Definition, overrides []system.Binding, generic bool, threads int) (Job, error) {
+	if threads < 0 || threads > maxThreads {
+		return Job{}, fmt.Errorf("the number of threads must be from 1 to %d, not %d", maxThreads, threads)
+	} else if threads == 0 {
+		threads = runtime.GOMAXPROCS(0)
+	}
+	isa, err := parallel.ChooseISA()
+	if err != nil {
+		return Job{}, err
+	}
+	m, err := model.Bind(definition, overrides)
+	if err != nil {
+		return Job{}, err
+	}
+	return Job{Model: m.Using(generic, isa), Spec: definition.Settings, Pool: parallel.Pool{Threads: threads, ISA: isa}, Bound: cpa.Sharp}, nil
+}
+
+// SetVertices changes the size of the metric's grid, and of V's unless that has
+// its own. There is one count for all axes, one for each, or none for no change.
+func (job *Job) SetVertices(counts []int) error {
+	switch dim := job.Model.Dim; len(counts) {
+	case 0:
+		return nil
+	case dim:
+	case 1:
+		counts = slices.Repeat(counts, dim)
+	default:
+		return fmt.Errorf("give one count, or one for each of the %d variables, not %d", dim, len(counts))
+	}
+	job.Spec.Vertices, job.Spec.Metric.Vertices = counts, nil
+	_, err := grid.Cover(job.Spec.Box, counts)
+	return err
+}
+
+// Reuse takes the metric and V from the certificates at two paths, of which either may be empty.
+func (job *Job) Reuse(metricPath, lyapunovPath string) (err error) {
+	if metricPath != "" {
+		stored, fits, err := certificate.ReadFits(metricPath)
+		if err != nil {
+			return err
+		}
+		if job.GivenMetric, err = job.storedFit(metricPath, stored, system.Entries(job.Model.Dim), fits.Metric); err != nil {
+			return err
+		}
+		if stored.Hash == job.Model.Definition.Hash {
+			job.GivenParameters = fits.Parameters
+		}
+	}
+	if lyapunovPath == "" {
+		return nil
+	}
+	stored, fits, err := certificate.ReadFits(lyapunovPath)
+	if err == nil {
+		job.GivenLyapunov, err = job.storedFit(lyapunovPath, stored, 1, fits.Lyapunov)
+	}
+	return err
+}
+
+// storedFit accepts a function of any system of the right dimension, since its values are checked anew.
+func (job *Job) storedFit(path string, stored certificate.System, width int, arrays map[string][]float64) (*rbf.Function, error) {
+	if len(stored.Variables) != job.Model.Dim {
+		return nil, fmt.Errorf("%s is for %d variables, and this system has %d", path, len(stored.Variables), job.Model.Dim)
+	}
+	f, err := rbf.FromArrays(job.Model.Dim, width, arrays)
+	if err != nil {
+		return nil, fmt.Errorf("%s: its fitted function cannot be used: %w", path, err)
+	}
+	return f, nil
+}

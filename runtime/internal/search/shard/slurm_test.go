@@ -1,0 +1,135 @@
+//go:build unix
+
+package shard_test
+
+import (
+	"bytes"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"example.com/contragen/runtime/internal/output/cli"
+)
+
+// TestMain lets the copy of the test binary that the slurm command makes act as a verifier.
+func TestMain(m *testing.M) {
+	if filepath.Base(os.Args[0]) == "verifier" {
+		cli.Main(planar())
+	}
+	m.Run()
+}
+
+// fakeSbatch stores the arguments of call N in the file N, and answers with the job number 10N.
+const fakeSbatch = `#!/bin/sh
+n=1
+while [ -e "$CALLS/$n" ]; do n=$((n + 1)); done
+[ "$n" != "$REFUSE" ] || { echo "sbatch: error: no such partition" >&2; exit 1; }
+printf '%s\n' "$@" > "$CALLS/$n"
+echo "10$n;cluster"
+`
+
+// fakeSlurm puts fakeSbatch on the PATH. It returns a function that takes the calls made since its last use.
+func (v verifier) fakeSlurm() (take func() [][]string) {
+	bin := v.TempDir()
+	v.must(os.WriteFile(filepath.Join(bin, "sbatch"), []byte(fakeSbatch), 0o777))
+	v.Setenv("PATH", bin+":"+os.Getenv("PATH"))
+	v.Setenv("CALLS", bin)
+	return func() (calls [][]string) {
+		for {
+			path := filepath.Join(bin, strconv.Itoa(len(calls)+1))
+			data, err := os.ReadFile(path)
+			if err != nil {
+				return calls
+			}
+			calls = append(calls, strings.Split(strings.TrimSpace(string(data)), "\n"))
+			v.must(os.Remove(path))
+		}
+	}
+}
+
+// runJob runs the script of a call of sbatch, as Slurm would for one task.
+func (v verifier) runJob(call []string, task int) {
+	v.Helper()
+	command := exec.Command(call[len(call)-1])
+	command.Env = append(os.Environ(), fmt.Sprint("SLURM_ARRAY_TASK_ID=", task), "SLURM_CPUS_ON_NODE=2")
+	if output, err := command.CombinedOutput(); err != nil {
+		v.Fatalf("%s: %v\n%s", command, err, output)
+	}
+}
+
+func TestSlurmSubmitsWhatIsUnfinished(t *testing.T) {
+	v := verifier{t, planar()}
+	take := v.fakeSlurm()
+	t.Chdir(t.TempDir())
+	const name = "it's a \"$job\" `here` {{step}}"
+	dir, err := filepath.Abs(name)
+	v.must(err)
+	v.run(0, "--out", "first", "--no-grow", "--no-plots")
+	search := []string{"--set", "g=(5 + 1) * 1", "--vertices", "140,120", "--direct", "--lyapunov-from", "first/certificate.npz",
+		"--time-limit", "90", "--memory-limit", "1GiB", "--no-grow", "--no-plots"}
+	command := append([]string{"slurm", name, "--shards", "4", "--threads", "2", "--out", "the proof",
+		"--sbatch", "--comment=a b", "--sbatch=-pshort", "--sbatch-merge", "--mem=8G"}, search...)
+	call := func(step, after string, own ...string) []string {
+		words := slices.Concat([]string{"--cpus-per-task=2", "--comment=a b", "-pshort"}, own, []string{"--parsable", "--chdir=" + dir})
+		if after != "" {
+			words = append(words, "--dependency=afterok:"+after, "--kill-on-invalid-dep=yes")
+		}
+		return append(words, filepath.Join(dir, "slurm", step+".sh"))
+	}
+	expect := func(want ...[]string) {
+		t.Helper()
+		if got := take(); !slices.EqualFunc(got, want, slices.Equal) {
+			t.Fatalf("sbatch got\n%q\nwant\n%q", got, want)
+		}
+	}
+	solve, array, merge := call("solve", ""), call("shard", "101", "--array=0-3"), call("merge", "102", "--mem=8G")
+
+	commands, _ := v.run(0, append(command, "--dry-run")...)
+	expect()
+	v.must(exec.Command("sh", "-ec", commands).Run())
+	expect(solve, array, merge)
+
+	v.run(0, command...)
+	expect(solve, array, merge)
+	v.runJob(solve, 0)
+	v.runJob(array, 1)
+	v.must(os.WriteFile(shardFile(dir, 3), []byte("PK"), 0o666))
+
+	v.run(0, command...)
+	expect(call("shard", "", "--array=0,2-3"), call("merge", "101", "--mem=8G"))
+	for _, task := range []int{0, 2, 3} {
+		v.runJob(array, task)
+	}
+
+	v.run(0, command...)
+	expect(call("merge", "", "--mem=8G"))
+	v.runJob(merge, 0)
+	v.run(0, append([]string{"prove", "--out", "single"}, search...)...)
+	if !bytes.Equal(v.read("the proof", "certificate.npz"), v.read("single", "certificate.npz")) {
+		t.Error("the jobs gave another certificate than one process")
+	}
+
+	if report, _ := v.run(0, command...); !strings.Contains(report, "nothing to submit") {
+		t.Errorf("a finished job printed %q", report)
+	}
+	expect()
+	v.run(0, slices.DeleteFunc(command, func(word string) bool { return word == "--no-grow" })...)
+	expect(call("merge", "", "--mem=8G"))
+}
+
+func TestSlurmErrors(t *testing.T) {
+	v := verifier{t, planar()}
+	v.fakeSlurm()
+	command := []string{"slurm", t.TempDir(), "--shards", "2"}
+	v.refuses(append(command, "--sbatch", "30"), "--sbatch", "--time=30")
+	v.refuses(append(command, "--sbatch"), "--sbatch", "--time=30")
+	t.Setenv("REFUSE", "2")
+	v.refuses(command, "no such partition", "did not take the shard job", "scancel 101")
+	t.Setenv("PATH", t.TempDir())
+	v.refuses(command, "sbatch is not on the PATH", "--dry-run")
+}

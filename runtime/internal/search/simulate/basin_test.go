@@ -1,0 +1,134 @@
+package simulate
+
+import (
+	"context"
+	"errors"
+	"math"
+	"reflect"
+	"slices"
+	"testing"
+
+	"example.com/contragen/runtime/internal/support/parallel"
+)
+
+var origin = Equilibrium{Point: []float64{0, 0}}
+
+func TestEstimateBasin(t *testing.T) {
+	const samples = 4096
+	for _, c := range []struct {
+		name   string
+		f      field
+		box    [][2]float64
+		target []float64
+		volume float64
+		// cost bounds the mean number of evaluations for a sample.
+		cost int64
+	}{
+		{"van der Pol 3", vanDerPol(3), [][2]float64{{-3, 3}, {-6, 6}}, []float64{0, 0}, 20.491, 600},
+		{"van der Pol 1", vanDerPol(1), [][2]float64{{-2.5, 2.5}, {-3.5, 3.5}}, []float64{0, 0}, 13.722, 600},
+		{"two machines", twoMachines, [][2]float64{{-2, 3}, {-3, 1.5}}, []float64{0, 0}, 9.94, 3000},
+		{"speed control", speedControl, [][2]float64{{-0.6, 0.5}, {-0.4, 1}}, []float64{0, 0}, 0.87, 600},
+		{"cylinder", cylinder, cube(3, 1.1), []float64{0, 0, 0}, 2 * math.Pi, 1000},
+		{"rescaled", rescaled, rescaledBox, []float64{5, -1e6}, 1.3722, 600},
+		{"stiff", func(x, f []complex128) { f[0], f[1] = 1e6*(x[1]*x[1]-x[0]), x[1]*(x[0]-1) }, cube(2, 2), []float64{0, 0}, 8, 1000},
+		{"light damping", polar(func(s complex128) complex128 { return 4e-3 * (s - 1) }), cube(2, 1.2), []float64{0, 0}, math.Pi, 6000},
+		{"limit cycle outside", polar(func(s complex128) complex128 { return (s - 1) * (4 - s) / 4 }), cube(2, 1.5), []float64{0, 0}, math.Pi, 3000},
+		{"two wells", func(x, f []complex128) { f[0], f[1] = x[1], x[0]-x[0]*x[0]*x[0]-x[1]/2 }, cube(2, 2), []float64{1, 0}, 8, 600},
+		{"partly undefined", func(x, f []complex128) { f[0] = -log(x[0]) }, cube(1, 3), []float64{1}, 3, 100},
+		{"edge of the domain", func(x, f []complex128) { f[0] = (x[0]-1)*(2-x[0]) + 0*log(x[0]) }, cube(1, 3), []float64{2}, 2, 600},
+		{"leaves and returns", func(x, f []complex128) { f[0], f[1] = x[1], -x[0]-x[1]/5 }, [][2]float64{{-0.005, 0.005}, {-500, 500}}, []float64{0, 0}, 10, 3000},
+		{"slow far away", func(x, f []complex128) { f[0] = -x[0] / (1 + x[0]*x[0]*x[0]*x[0]) }, cube(1, 50), []float64{0}, 100, 600},
+	} {
+		m, calls := build(len(c.box), c.f)
+		e, err := EstimateBasin(t.Context(), parallel.Pool{Threads: 1}, m, c.box, Equilibrium{Point: c.target}, samples)
+		cost := calls.Load() / samples
+		t.Logf("%s: %.4f ± %.4f, off by %.2f%%, at %d evaluations", c.name, e.Volume, e.Error, 100*(e.Volume/c.volume-1), cost)
+		if err != nil || math.Abs(e.Volume/c.volume-1) > 0.015 || cost > c.cost || len(e.Inside)+len(e.Outside) != samples*len(c.box) {
+			t.Errorf("%s: want %g within %d evaluations; error %v", c.name, c.volume, c.cost, err)
+		}
+	}
+}
+
+func TestSamplesLieOnTheirSide(t *testing.T) {
+	m, _ := build(3, cylinder)
+	estimate := func(threads int) Estimate {
+		e, err := EstimateBasin(t.Context(), parallel.Pool{Threads: threads}, m, cube(3, 1.1), Equilibrium{Point: make([]float64, 3)}, 2000)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return e
+	}
+	e := estimate(1)
+	if !reflect.DeepEqual(e, estimate(5)) {
+		t.Error("the estimate depends on the thread count")
+	}
+	for sign, points := range map[float64][]float64{1: e.Inside, -1: e.Outside} {
+		for x := range slices.Chunk(points, 3) {
+			if sign*(max(math.Hypot(x[0], x[1]), math.Abs(x[2]))-1) > 2e-3 {
+				t.Errorf("%v is on the wrong side", x)
+			}
+		}
+	}
+}
+
+func TestEstimateRefuses(t *testing.T) {
+	unstable, _ := build(2, vanDerPol(-1))
+	if _, err := EstimateBasin(t.Context(), parallel.Pool{Threads: 1}, unstable, cube(2, 1), origin, 10); err == nil {
+		t.Error("an unstable equilibrium has a basin")
+	}
+	m, _ := build(2, vanDerPol(1))
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := EstimateBasin(ctx, parallel.Pool{Threads: 1}, m, cube(2, 1), origin, 10); !errors.Is(err, context.Canceled) {
+		t.Errorf("error %v after cancelling", err)
+	}
+}
+
+// Both methods must converge at their orders on x' = -x³, whose solution is 1/√(1+2t).
+func TestOrders(t *testing.T) {
+	m, _ := build(1, func(x, f []complex128) { f[0] = -x[0] * x[0] * x[0] })
+	s := &integrator{frame: newFrame(m.Kernels(), cube(1, 0.5))}
+	for order, method := range map[float64]func(){5: s.dormandPrince, 3: s.rosenbrock} {
+		miss := func(h float64) float64 {
+			s.start(vector{1})
+			s.h = h
+			method()
+			return math.Abs(1 + s.u[0] - 1/math.Sqrt(1+2*h))
+		}
+		if got := math.Log2(miss(0.02)/miss(0.01)) - 1; !(got > order-0.4) {
+			t.Errorf("order %.2f, want %g", got, order)
+		}
+	}
+}
+
+func TestTrajectory(t *testing.T) {
+	spiral, _ := build(2, polar(func(complex128) complex128 { return -0.2 }))
+	path := slices.Collect(slices.Chunk(Trajectory(spiral, cube(2, 1), []float64{1, 0}, origin), 2))
+	for i, x := range path[1:] {
+		time := -5 * math.Log(math.Hypot(x[0], x[1]))
+		if math.Abs(math.Remainder(math.Atan2(x[1], x[0])-time, 2*math.Pi)) > 1e-3 || math.Hypot(x[0]-path[i][0], x[1]-path[i][1]) > 0.03 {
+			t.Fatalf("point %v is off the spiral, or far from %v", x, path[i])
+		}
+	}
+	if end := path[len(path)-1]; math.Hypot(end[0], end[1]) > 3e-3 {
+		t.Errorf("it ends at %v", end)
+	}
+
+	reversed, _ := build(2, vanDerPol(1))
+	if away := Trajectory(reversed, cube(2, 3), []float64{3, 3}, origin); math.Abs(away[len(away)-1]) < 9 || len(away) > 2000 {
+		t.Errorf("an escape takes %d values and ends at %v", len(away), away[len(away)-2:])
+	}
+	cycle, _ := build(2, vanDerPol(-1))
+	if loops := Trajectory(cycle, cube(2, 3), []float64{1, 0}, Equilibrium{}); len(loops) < 1000 || len(loops) > 2*maxDrawnSteps {
+		t.Errorf("a limit cycle takes %d values", len(loops))
+	}
+}
+
+func BenchmarkEstimateBasin(b *testing.B) {
+	m, _ := build(2, vanDerPol(3))
+	for b.Loop() {
+		if _, err := EstimateBasin(b.Context(), parallel.Pool{Threads: 1}, m, [][2]float64{{-3, 3}, {-6, 6}}, origin, 4096); err != nil {
+			b.Fatal(err)
+		}
+	}
+}

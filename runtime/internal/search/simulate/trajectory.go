@@ -1,0 +1,51 @@
+package simulate
+
+import (
+	"slices"
+
+	"example.com/contragen/runtime/internal/check/model"
+)
+
+// These lengths are in box widths.
+const (
+	// drawnStride is the longest segment of a drawn trajectory.
+	drawnStride = 0.01
+	// drawnLength bounds a trajectory that never settles, or it would fill the picture.
+	drawnLength = 20
+	// A drawn trajectory ends drawnNear the target, or drawnFar outside the box.
+	drawnNear, drawnFar = 1e-3, 1
+
+	maxDrawnSteps = 10000
+)
+
+// Trajectory returns points along the solution from start, one after the other and
+// close enough to draw. It ends at the target, well outside the box, or after a
+// bounded length. The target need not be stable, and may be the zero value.
+func Trajectory(m *model.Model, box [][2]float64, start []float64, target Equilibrium) []float64 {
+	s := &integrator{frame: newFrame(m.Kernels(), box), centre: toVector(start), tolerance: 1e-7, stride: drawnStride}
+	t, err := newTrap(s.frame, target)
+	if err == nil {
+		s.centre = t.centre
+	}
+	for r := range s.dim {
+		s.floor[r] = drawnNear + 16*s.grain(&s.centre)/s.tolerance
+	}
+	path, length := slices.Clone(start), 0.0
+	if !s.start(toVector(start)) {
+		return path
+	}
+	for range maxDrawnSteps {
+		// At rest the steps grow without bound.
+		if !s.step() || s.h > 1e200 {
+			break
+		}
+		path = append(path, s.x[:s.dim]...)
+		length += s.u.norm(s.dim)
+		u := s.offset(&s.x, &s.centre)
+		arrived := err == nil && u.norm(s.dim) < drawnNear && t.level(s.frame, &s.x) <= 1
+		if arrived || length > drawnLength || s.beyond(&s.x) > drawnFar {
+			break
+		}
+	}
+	return path
+}
