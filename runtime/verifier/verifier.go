@@ -84,11 +84,11 @@ func (v *Verifier) Check(ctx context.Context, path string, options Options) (*Pr
 	if err != nil {
 		return nil, err
 	}
-	theorem, err := theorem.CheckFile(ctx, job.Pool, job.Model, path)
+	checked, err := theorem.CheckFile(ctx, job.Pool, job.Model, path)
 	if rejection := new(theorem.Rejection); errors.As(err, &rejection) {
 		return nil, fmt.Errorf("%w: %w", ErrNotProved, err)
 	} else if err != nil {
 		return nil, err
 	}
-	return &Proof{theorem}, nil
+	return &Proof{checked}, nil
 }

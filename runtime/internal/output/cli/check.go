@@ -31,11 +31,11 @@ func (c *checkCommand) Run(s *session) error {
 // check returns a result with the certificate's theorem, or with why it is rejected.
 func (s *session) check(job pipeline.Job, path string) (*pipeline.Result, error) {
 	s.progress.phase("check")
-	theorem, err := theorem.CheckFile(s.ctx, job.Pool, job.Model, path)
+	checked, err := theorem.CheckFile(s.ctx, job.Pool, job.Model, path)
 	if rejection := new(theorem.Rejection); errors.As(err, &rejection) {
 		return &pipeline.Result{Failure: &pipeline.Failure{Condition: pipeline.FinalCheck, Reason: "the certificate is rejected: " + err.Error()}}, nil
 	}
-	return &pipeline.Result{Theorem: theorem}, err
+	return &pipeline.Result{Theorem: checked}, err
 }
 
 type queryCommand struct {
