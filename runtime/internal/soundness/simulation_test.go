@@ -74,7 +74,7 @@ func search(t *testing.T, m *model.Model, adjust func(*pipeline.Job)) *pipeline.
 	return result
 }
 
-func theorem(t *testing.T, m *model.Model, adjust func(*pipeline.Job)) *theorem.Theorem {
+func mustProve(t *testing.T, m *model.Model, adjust func(*pipeline.Job)) *theorem.Theorem {
 	t.Helper()
 	result := search(t, m, adjust)
 	if result.Failure != nil {
@@ -93,7 +93,7 @@ func TestTheoremsAgreeWithSimulation(t *testing.T) {
 			t.Parallel()
 			random := rand.New(rand.NewPCG(3, uint64(k)))
 			values := coefficients(random, v, 1.5, 0)
-			th := theorem(t, bind(t, v, values), nil)
+			th := mustProve(t, bind(t, v, values), nil)
 			confirm(t, random, th, th.Parts[0], polynomialField(v, values))
 			confirmVolumes(t, random, th)
 		})
@@ -105,7 +105,7 @@ func TestTheoremsAgreeWithSimulation(t *testing.T) {
 			for _, p := range functions.Verifier.Definition().Parameters {
 				values[p.Name] = fmt.Sprintf("%.2f", uniform(random, -0.5, 0.5))
 			}
-			th := theorem(t, bind(t, functions.Verifier, values), func(job *pipeline.Job) { job.Spec.GrowthSteps /= 8 })
+			th := mustProve(t, bind(t, functions.Verifier, values), func(job *pipeline.Job) { job.Spec.GrowthSteps /= 8 })
 			confirm(t, random, th, th.Parts[0], functionsField(values))
 			confirmVolumes(t, random, th)
 		})
@@ -124,7 +124,7 @@ func TestTheoremHoldsAcrossARange(t *testing.T) {
 	fast := coefficients(random, plane.Verifier, 0.05, 0)
 	fast["c1"], fast["a12"], fast["a21"] = "[-4, 4]", "8", "-8"
 	for _, values := range []set{fast, wide} {
-		th := theorem(t, bind(t, plane.Verifier, values), nil)
+		th := mustProve(t, bind(t, plane.Verifier, values), nil)
 		for _, k := range slices.Compact([]int{0, len(th.Parts) - 1}) {
 			r := th.Certificate.Pieces[k].Ranges[0]
 			for _, c := range []float64{r.Lo, r.Hi} {

@@ -20,7 +20,7 @@ func TestCertificatesAreTheSameForAnyThreadCount(t *testing.T) {
 	for name, m := range models {
 		var first []byte
 		for _, threads := range []int{1, 2, 3, 7} {
-			c := theorem(t, m, func(job *pipeline.Job) { job.Pool.Threads = threads }).Certificate
+			c := mustProve(t, m, func(job *pipeline.Job) { job.Pool.Threads = threads }).Certificate
 			var file bytes.Buffer
 			if err := c.Write(&file); err != nil {
 				t.Fatal(err)
