@@ -77,3 +77,41 @@ func (t *Tree) cellDepth(g grid.Grid) int {
 	}
 	return last
 }
+
+// SeedBy is Seed for a set that is known through fill, down to sides of length grain.
+func SeedBy(domain [][2]float64, grain []float64, fill func([]interval.Interval) (float64, bool)) *Tree {
+	t := empty(len(domain), Sides{})
+	for r, side := range domain {
+		t.domain[r] = interval.Interval{Lo: side[0], Hi: side[1]}
+	}
+	type part struct {
+		box   uint64
+		share float64
+	}
+	level, last := []uint64{Root}, min(10*t.dim, MaxDepth)
+	if grain != nil {
+		g := grid.Grid{}
+		copy(g.Step[:], grain)
+		last = t.cellDepth(g)
+	}
+	for depth := 0; depth <= last; depth++ {
+		var partial []part
+		for _, box := range level {
+			sides := t.Sides(box)
+			if share, whole := fill(sides[:t.dim]); whole {
+				t.mark(box, 0)
+			} else if share > 0 {
+				partial = append(partial, part{box, share})
+			}
+		}
+		if len(partial) > maxSplits {
+			slices.SortFunc(partial, func(a, b part) int { return cmp.Or(cmp.Compare(b.share, a.share), cmp.Compare(a.box, b.box)) })
+			partial = partial[:maxSplits]
+		}
+		level = level[:0]
+		for _, p := range partial {
+			level = append(level, 2*p.box, 2*p.box+1)
+		}
+	}
+	return t
+}

@@ -17,7 +17,7 @@ var defaultSeconds = [system.MaxGridDimension + 1]int{1: 3, 8, 15, 70, 70, 70}
 func DefaultSteps(m *model.Model) int {
 	programs := &m.Definition.Programs
 	step := 2*cost(programs.Series) + cost(programs.Variation) + variableCost*m.Dim
-	return defaultSeconds[m.Dim] * 1000 * (1_000_000 / min(step, 1_000_000))
+	return defaultSeconds[min(m.Dim, system.MaxGridDimension)] * 1000 * (1_000_000 / min(step, 1_000_000))
 }
 
 func cost(p system.Program) (sum int) {
