@@ -26,7 +26,7 @@ func Runtime() (output.Files, error) {
 	files := output.Files{}
 	for folder, tree := range map[string]fs.FS{"runtime": runtime.Source, "templates": templates.Files} {
 		err := fs.WalkDir(tree, ".", func(name string, entry fs.DirEntry, err error) error {
-			if name := path.Join(folder, name); err != nil || entry.IsDir() || !linked(name) {
+			if err != nil || entry.IsDir() || strings.HasPrefix(entry.Name(), ".") {
 				return err
 			}
 			files[path.Join(folder, name)], err = fs.ReadFile(tree, name)
@@ -44,12 +44,6 @@ func Runtime() (output.Files, error) {
 	}
 	files[manifest] = list
 	return files, nil
-}
-
-// linked tells whether a verifier may need the named file.
-func linked(name string) bool {
-	return !strings.HasSuffix(name, "_test.go") && !strings.Contains(name, "/testdata/") && !strings.Contains(name, "/.") &&
-		!strings.HasPrefix(name, "runtime/internal/fixture/") && name != "runtime/source.go"
 }
 
 // EarlierRuntime lists the files of an earlier Runtime in folder that nobody has edited.

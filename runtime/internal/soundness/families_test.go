@@ -7,10 +7,7 @@ import (
 	"testing"
 
 	"example.com/contragen/runtime/internal/check/model"
-	"example.com/contragen/runtime/internal/fixture/systems/chain"
-	"example.com/contragen/runtime/internal/fixture/systems/line"
-	"example.com/contragen/runtime/internal/fixture/systems/plane"
-	"example.com/contragen/runtime/internal/fixture/systems/space"
+	"example.com/contragen/runtime/internal/fixture/systems"
 	"example.com/contragen/runtime/internal/support/grid"
 	"example.com/contragen/runtime/internal/support/parallel"
 	"example.com/contragen/runtime/system"
@@ -22,11 +19,11 @@ import (
 func TestMain(m *testing.M) {
 	debug.SetGCPercent(-1)
 	debug.SetMemoryLimit(192 << 20)
-	m.Run()
+	systems.Main(m, "line", "plane", "space", "chain", "functions", "traps")
 }
 
 // families holds the polynomial systems of 1 to 4 variables.
-var families = []*verifier.Verifier{line.Verifier, plane.Verifier, space.Verifier, chain.Verifier}
+var families = []*verifier.Verifier{systems.Get("line"), systems.Get("plane"), systems.Get("space"), systems.Get("chain")}
 
 // set gives formulas to parameters.
 type set = map[string]string

@@ -10,7 +10,7 @@ import (
 	"example.com/contragen/runtime/internal/check/certificate"
 	"example.com/contragen/runtime/internal/check/flow"
 	"example.com/contragen/runtime/internal/check/theorem"
-	"example.com/contragen/runtime/internal/fixture/systems/plane"
+	"example.com/contragen/runtime/internal/fixture/systems"
 	"example.com/contragen/runtime/internal/support/grid"
 	"example.com/contragen/runtime/interval"
 )
@@ -18,7 +18,7 @@ import (
 func TestForgedCertificatesAreRejected(t *testing.T) {
 	t.Parallel()
 	// x' = a x + x³ and y' = -y: the basin is the strip |x| < √-a.
-	m := bind(t, plane.Verifier, set{"a11": "[-1.25, -1]", "b3": "1"})
+	m := bind(t, systems.Get("plane"), set{"a11": "[-1.25, -1]", "b3": "1"})
 	genuine := func() *certificate.Certificate {
 		c := byHand(t, m, 60, squaredNorm, 0.1, 0.5)
 		c.Pieces = append(c.Pieces, byHand(t, m, 60, squaredNorm, 0.1, 0.5).Pieces...)

@@ -16,8 +16,7 @@ import (
 	"example.com/contragen/runtime/internal/check/cpa"
 	"example.com/contragen/runtime/internal/check/model"
 	"example.com/contragen/runtime/internal/check/theorem"
-	"example.com/contragen/runtime/internal/fixture/systems/functions"
-	"example.com/contragen/runtime/internal/fixture/systems/plane"
+	"example.com/contragen/runtime/internal/fixture/systems"
 	"example.com/contragen/runtime/internal/search/pipeline"
 	"example.com/contragen/runtime/verifier"
 )
@@ -102,10 +101,10 @@ func TestTheoremsAgreeWithSimulation(t *testing.T) {
 		t.Run(fmt.Sprint("functions", k), func(t *testing.T) {
 			t.Parallel()
 			random, values := rand.New(rand.NewPCG(4, uint64(k))), set{}
-			for _, p := range functions.Verifier.Definition().Parameters {
+			for _, p := range systems.Get("functions").Definition().Parameters {
 				values[p.Name] = fmt.Sprintf("%.2f", uniform(random, -0.5, 0.5))
 			}
-			th := mustProve(t, bind(t, functions.Verifier, values), func(job *pipeline.Job) { job.Spec.GrowthSteps /= 8 })
+			th := mustProve(t, bind(t, systems.Get("functions"), values), func(job *pipeline.Job) { job.Spec.GrowthSteps /= 8 })
 			confirm(t, random, th, th.Parts[0], functionsField(values))
 			confirmVolumes(t, random, th)
 		})
@@ -118,18 +117,18 @@ func TestTheoremHoldsAcrossARange(t *testing.T) {
 	}
 	t.Parallel()
 	random := rand.New(rand.NewPCG(5, 6))
-	wide := coefficients(random, plane.Verifier, 1, 0)
+	wide := coefficients(random, systems.Get("plane"), 1, 0)
 	wide["c1"] = "[-0.9, 0.9]"
 	// The range spreads f by more than V can absorb inside the box, so it takes several pieces.
-	fast := coefficients(random, plane.Verifier, 0.05, 0)
+	fast := coefficients(random, systems.Get("plane"), 0.05, 0)
 	fast["c1"], fast["a12"], fast["a21"] = "[-4, 4]", "8", "-8"
 	for _, values := range []set{fast, wide} {
-		th := mustProve(t, bind(t, plane.Verifier, values), nil)
+		th := mustProve(t, bind(t, systems.Get("plane"), values), nil)
 		for _, k := range slices.Compact([]int{0, len(th.Parts) - 1}) {
 			r := th.Certificate.Pieces[k].Ranges[0]
 			for _, c := range []float64{r.Lo, r.Hi} {
 				values["c1"] = strconv.FormatFloat(c, 'g', -1, 64)
-				confirm(t, random, th, th.Parts[k], polynomialField(plane.Verifier, values))
+				confirm(t, random, th, th.Parts[k], polynomialField(systems.Get("plane"), values))
 			}
 		}
 		confirmVolumes(t, random, th)

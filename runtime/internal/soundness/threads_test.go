@@ -6,16 +6,15 @@ import (
 	"testing"
 
 	"example.com/contragen/runtime/internal/check/model"
-	"example.com/contragen/runtime/internal/fixture/systems/line"
-	"example.com/contragen/runtime/internal/fixture/systems/plane"
+	"example.com/contragen/runtime/internal/fixture/systems"
 	"example.com/contragen/runtime/internal/search/pipeline"
 )
 
 func TestCertificatesAreTheSameForAnyThreadCount(t *testing.T) {
 	t.Parallel()
-	models := map[string]*model.Model{"range": bind(t, line.Verifier, set{"c1": "[-0.2, 0.2]", "b2": "1"})}
+	models := map[string]*model.Model{"range": bind(t, systems.Get("line"), set{"c1": "[-0.2, 0.2]", "b2": "1"})}
 	if !testing.Short() {
-		models["plane"] = bind(t, plane.Verifier, coefficients(rand.New(rand.NewPCG(7, 8)), plane.Verifier, 1.5, 0))
+		models["plane"] = bind(t, systems.Get("plane"), coefficients(rand.New(rand.NewPCG(7, 8)), systems.Get("plane"), 1.5, 0))
 	}
 	for name, m := range models {
 		var first []byte

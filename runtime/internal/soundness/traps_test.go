@@ -13,9 +13,7 @@ import (
 	"example.com/contragen/runtime/internal/check/model"
 	"example.com/contragen/runtime/internal/check/sublevel"
 	"example.com/contragen/runtime/internal/check/theorem"
-	"example.com/contragen/runtime/internal/fixture/systems/line"
-	"example.com/contragen/runtime/internal/fixture/systems/plane"
-	"example.com/contragen/runtime/internal/fixture/systems/traps"
+	"example.com/contragen/runtime/internal/fixture/systems"
 	"example.com/contragen/runtime/internal/search/pipeline"
 	"example.com/contragen/runtime/internal/support/grid"
 	"example.com/contragen/runtime/verifier"
@@ -99,7 +97,7 @@ func TestHiddenFaultsAreRejected(t *testing.T) {
 			"a grown box":   grown,
 		}
 	}
-	for _, m := range variants(bind(t, traps.Verifier, nil)) {
+	for _, m := range variants(bind(t, systems.Get("traps"), nil)) {
 		for place, c := range evidence(m) {
 			if th := establish(t, m, c); th == nil || !th.InBasin(stranded[1]) {
 				t.Errorf("with no fault, %v is not proved by %s", stranded[1], place)
@@ -107,7 +105,7 @@ func TestHiddenFaultsAreRejected(t *testing.T) {
 		}
 	}
 	for name, values := range hidden {
-		for _, m := range variants(bind(t, traps.Verifier, values)) {
+		for _, m := range variants(bind(t, systems.Get("traps"), values)) {
 			for place, c := range evidence(m) {
 				if establish(t, m, c) != nil {
 					t.Errorf("%s in %s is proved for %s", name, place, describe(m))
@@ -125,7 +123,7 @@ func TestCellsThatTouchAnEdgeOfTheDomainFail(t *testing.T) {
 	t.Parallel()
 	g := cover(t, [][2]float64{{0.25, 0.75}, {0.25, 0.5}}, []int{5, 2})
 	for _, values := range []set{{"pole": "0.5"}, {"edge": "0.5"}, {"root": "0.5"}, {"base": "0.5"}, {"base": "0.5", "p": "7.5"}, {"base": "0.5", "p": "[4, 5]"}, {"k": "pi"}} {
-		for _, m := range variants(bind(t, traps.Verifier, values)) {
+		for _, m := range variants(bind(t, systems.Get("traps"), values)) {
 			for _, c := range []condition{sharp, paper, decrease} {
 				r := trial{Problem: cpa.Problem{Model: m, Grid: g, Bound: cpa.Bound(c)}, condition: c}
 				passed := r.fast(t, tabulate(g, func(x []float64) []float64 {
@@ -147,14 +145,14 @@ var unstable = map[string]struct {
 	verifier *verifier.Verifier
 	values   set
 }{
-	"small orbit":             {traps.Verifier, set{"repel": "4", "spin": "3", "w": "0.001"}},
-	"cubic":                   {line.Verifier, set{"a11": "0", "b2": "-1"}},
-	"pitchfork":               {line.Verifier, set{"a11": "1e-30", "b2": "-1"}},
-	"range up to the cubic":   {line.Verifier, set{"a11": "[-1, 0]", "b2": "-1"}},
-	"zero that rounds below":  {line.Verifier, set{"a11": "0.3 - 0.1 - 0.2", "b2": "-1"}},
-	"centre with cubic decay": {plane.Verifier, set{"a11": "0", "a22": "0", "a12": "1", "a21": "-1", "b3": "-1"}},
-	"x/x at the origin":       {traps.Verifier, set{"pole": "0"}},
-	"overflow":                {line.Verifier, set{"a11": "1e-300", "b3": "-1e308"}},
+	"small orbit":             {systems.Get("traps"), set{"repel": "4", "spin": "3", "w": "0.001"}},
+	"cubic":                   {systems.Get("line"), set{"a11": "0", "b2": "-1"}},
+	"pitchfork":               {systems.Get("line"), set{"a11": "1e-30", "b2": "-1"}},
+	"range up to the cubic":   {systems.Get("line"), set{"a11": "[-1, 0]", "b2": "-1"}},
+	"zero that rounds below":  {systems.Get("line"), set{"a11": "0.3 - 0.1 - 0.2", "b2": "-1"}},
+	"centre with cubic decay": {systems.Get("plane"), set{"a11": "0", "a22": "0", "a12": "1", "a21": "-1", "b3": "-1"}},
+	"x/x at the origin":       {systems.Get("traps"), set{"pole": "0"}},
+	"overflow":                {systems.Get("line"), set{"a11": "1e-300", "b3": "-1e308"}},
 }
 
 func TestUnstableOriginsAreRejected(t *testing.T) {
@@ -183,7 +181,7 @@ func TestTheSearchIsNotFooled(t *testing.T) {
 	for name, values := range hidden {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			th := search(t, bind(t, traps.Verifier, values), hurry).Theorem
+			th := search(t, bind(t, systems.Get("traps"), values), hurry).Theorem
 			if th != nil && slices.ContainsFunc(stranded, th.InBasin) {
 				t.Errorf("one of %v is in the proved basin", stranded)
 			}
@@ -203,7 +201,7 @@ func TestTheSearchIsNotFooled(t *testing.T) {
 // x' = x - x³ has wells at ±1, and V = (x² - 1)² has one component around each.
 func TestOnlyTheSeedsWellIsClaimed(t *testing.T) {
 	t.Parallel()
-	m := bind(t, line.Verifier, set{"a11": "1", "b2": "-1"})
+	m := bind(t, systems.Get("line"), set{"a11": "1", "b2": "-1"})
 	wells := func(level, outer float64) *certificate.Certificate {
 		c := byHand(t, m, 400, func(x []float64) float64 { return (x[0]*x[0] - 1) * (x[0]*x[0] - 1) }, level, outer)
 		c.Pieces[0].Seed[0] = 300
@@ -232,7 +230,7 @@ func TestOnlyTheSeedsWellIsClaimed(t *testing.T) {
 // x' = a x + x³ attracts |x| < √-a, so only |x| < 1 is attracted for the whole range.
 func TestOnlyWhatEveryPieceProvesIsClaimed(t *testing.T) {
 	t.Parallel()
-	m := bind(t, line.Verifier, set{"a11": "[-2, -1]", "b2": "1"})
+	m := bind(t, systems.Get("line"), set{"a11": "[-2, -1]", "b2": "1"})
 	c := byHand(t, m, 400, squaredNorm, 0.45, 1.4)
 	c.Pieces = append(c.Pieces, byHand(t, m, 400, squaredNorm, 0.25, 0.9).Pieces...)
 	c.Pieces[0].Ranges[0].Hi, c.Pieces[1].Ranges[0].Lo = -1.5, -1.5
@@ -277,7 +275,7 @@ func TestComponentsThatShareACellStayApart(t *testing.T) {
 func TestSetsThatSolutionsLeaveAreRejected(t *testing.T) {
 	t.Parallel()
 	// The solution from (0.8, 0.8) turns out of the box and into the pole.
-	m := bind(t, traps.Verifier, set{"spin": "20", "pole": "1.05"})
+	m := bind(t, systems.Get("traps"), set{"spin": "20", "pole": "1.05"})
 	ellipse := func(x []float64) float64 { return x[0]*x[0] + 9*x[1]*x[1] }
 	if establish(t, m, byHand(t, m, 200, squaredNorm, 0.5, 0.9)) == nil {
 		t.Error("a disc inside the box is not proved")

@@ -7,7 +7,7 @@ import (
 
 	"example.com/contragen/runtime/internal/check/cpa"
 	"example.com/contragen/runtime/internal/check/model"
-	"example.com/contragen/runtime/internal/fixture/systems/line"
+	"example.com/contragen/runtime/internal/fixture/systems"
 	"example.com/contragen/runtime/internal/support/grid"
 	"example.com/contragen/runtime/internal/support/parallel"
 	"example.com/contragen/runtime/system"
@@ -19,7 +19,7 @@ var pool = parallel.Pool{Threads: 3}
 
 // cubic is x' = -x + x³ on 1024 cells of [-2, 2], with a function of x as P or V.
 func cubic(t *testing.T, function func(x float64) float64) cpa.Problem {
-	m, err := model.Bind(line.Verifier.Definition(), []system.Binding{{Name: "b2", Formula: "1"}})
+	m, err := model.Bind(systems.Get("line").Definition(), []system.Binding{{Name: "b2", Formula: "1"}})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -8,12 +8,7 @@ import (
 	"testing"
 
 	"example.com/contragen/runtime/internal/check/model"
-	"example.com/contragen/runtime/internal/fixture/systems/chain"
-	"example.com/contragen/runtime/internal/fixture/systems/functions"
-	"example.com/contragen/runtime/internal/fixture/systems/line"
-	"example.com/contragen/runtime/internal/fixture/systems/plane"
-	"example.com/contragen/runtime/internal/fixture/systems/space"
-	"example.com/contragen/runtime/internal/fixture/systems/traps"
+	"example.com/contragen/runtime/internal/fixture/systems"
 	"example.com/contragen/runtime/internal/support/parallel"
 	"example.com/contragen/runtime/interval"
 	"example.com/contragen/runtime/system"
@@ -23,7 +18,7 @@ import (
 // eachSystem runs a test on random systems of each family.
 func eachSystem(t *testing.T, test func(t *testing.T, random *rand.Rand, m *model.Model)) {
 	random := rand.New(rand.NewPCG(1, 2))
-	for _, v := range []*verifier.Verifier{line.Verifier, plane.Verifier, space.Verifier, chain.Verifier, functions.Verifier, traps.Verifier} {
+	for _, v := range []*verifier.Verifier{systems.Get("line"), systems.Get("plane"), systems.Get("space"), systems.Get("chain"), systems.Get("functions"), systems.Get("traps")} {
 		t.Run(v.Definition().Name, func(t *testing.T) {
 			for range 4 {
 				var values []system.Binding

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"example.com/contragen/runtime/internal/check/model"
-	"example.com/contragen/runtime/internal/fixture/systems/line"
+	"example.com/contragen/runtime/internal/fixture/systems"
 	"example.com/contragen/runtime/interval"
 	"example.com/contragen/runtime/system"
 )
@@ -18,7 +18,7 @@ func bind(settings ...string) (*model.Model, error) {
 		name, formula, _ := strings.Cut(setting, "=")
 		overrides = append(overrides, system.Binding{Name: name, Formula: formula})
 	}
-	return model.Bind(line.Verifier.Definition(), overrides)
+	return model.Bind(systems.Get("line").Definition(), overrides)
 }
 
 // atZero returns the enclosures of c1 and a11 that the kernels work with.

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"example.com/contragen/runtime/internal/fixture/systems/oscillator"
+	"example.com/contragen/runtime/internal/fixture/systems"
 	"example.com/contragen/runtime/internal/output/cli"
 	"example.com/contragen/runtime/internal/support/parallel"
 	"example.com/contragen/runtime/system"
@@ -107,7 +107,7 @@ func writeFile(t *testing.T, name, content string) string {
 	return path
 }
 
-var linear = oscillator.Verifier.Definition()
+var linear = systems.Get("oscillator").Definition()
 
 func TestTextStatesTheTheorem(t *testing.T) {
 	o := runText(t, linear)
