@@ -26,6 +26,12 @@ const (
 	Atan
 	Positive // A where A > 0, and undefined elsewhere
 	Nonzero  // A where A ≠ 0, and undefined elsewhere
+	Abs
+	Max
+	Step   // the slopes of max(A, 0): 0 or 1, and all between at 0
+	Exprel // the B-th derivative of (eˣ - 1)/x at A
+	Sinc   // the B-th derivative of sin(x)/x at A
+	Output // output number B of Definition.Networks[A]
 )
 
 // Instruction computes one value.
@@ -46,11 +52,15 @@ type Program struct {
 	// domain of f as it was written, which simplification may have widened.
 	// Where all are defined, f is analytic.
 	Guards []int
+	// Inputs lists the instructions that feed each network.
+	Inputs [][]int
 }
 
 // Programs holds the functions of one system. Matrices are stored by rows,
 // and x⁽ᵏ⁾ is the k-th time derivative of the solution through x.
 type Programs struct {
+	// System gives f. Its guards carry the domain alone, and allow kinks.
+	System Program
 	// Field gives f.
 	Field Program
 	// Jacobian gives f, then Df.
@@ -61,4 +71,18 @@ type Programs struct {
 	Series Program
 	// Variation gives x⁽¹⁾ to x⁽ᴼʳᵈᵉʳ⁾, then their Jacobians.
 	Variation Program
+}
+
+// Arguments returns the instructions whose values instruction i reads.
+func (p *Program) Arguments(i int) []int {
+	switch in := p.Code[i]; in.Op {
+	case Variable, Constant:
+		return nil
+	case Add, Sub, Mul, Div, Pow, Max:
+		return []int{in.A, in.B}
+	case Output:
+		return p.Inputs[in.A]
+	default:
+		return []int{in.A}
+	}
 }

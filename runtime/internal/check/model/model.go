@@ -9,9 +9,11 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"example.com/contragen/runtime/formula"
 	"example.com/contragen/runtime/internal/check/interpret"
+	"example.com/contragen/runtime/internal/check/tape"
 	"example.com/contragen/runtime/interval"
 	"example.com/contragen/runtime/system"
 )
@@ -37,6 +39,7 @@ type Model struct {
 
 	formulas  []*formula.Node
 	constants []interval.Interval
+	tape      func() *tape.Tape
 }
 
 // Bind returns the model with the definition's parameters, changed by the overrides.
@@ -138,6 +141,7 @@ func (m *Model) Narrow(ranges []interval.Interval) *Model {
 	for _, node := range m.formulas {
 		narrow.constants = append(narrow.constants, node.Enclose(narrow.Value))
 	}
+	narrow.tape = sync.OnceValue(narrow.flatten)
 	return &narrow
 }
 
