@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"example.com/contragen/runtime/internal/search/cholesky"
+	"example.com/contragen/runtime/internal/search/linear"
 	"example.com/contragen/runtime/internal/support/parallel"
 	"example.com/contragen/runtime/system"
 )
@@ -19,7 +20,7 @@ func FitLyapunov(ctx context.Context, pool parallel.Pool, p Problem, delta float
 		return nil, fmt.Errorf("delta must be finite and not negative, not %g", delta)
 	}
 	if rhs == nil {
-		rhs = identity(p.Dim)
+		rhs = linear.Identity(p.Dim)
 	}
 	s, err := newSystem(p, false, rhs)
 	if err != nil {
@@ -47,9 +48,9 @@ func Assemble(ctx context.Context, pool parallel.Pool, p Problem, rhs []float64)
 	}
 	n := p.Dim
 	if rhs == nil {
-		rhs = identity(n)
+		rhs = linear.Identity(n)
 	}
-	if !positiveDefinite(rhs, n) {
+	if !moderate(rhs) || !linear.PositiveDefinite(rhs, n) {
 		return nil, fmt.Errorf("rhs must be a symmetric positive definite %d × %d matrix, not %v", n, n, rhs)
 	}
 	s, err := newSystem(p, true, rhs)

@@ -47,21 +47,8 @@ func TestMetricMatchesReference(t *testing.T) {
 	}
 }
 
-func TestLyapunovEquation(t *testing.T) {
-	p, ok := Lyapunov([]float64{0, 1, -1, -1}, nil, 2)
-	checkClose(t, "P", p, []float64{1.5, 0.5, 0.5, 1}, 1e-14)
-	if !ok {
-		t.Error("a focus is Hurwitz")
-	}
-	for _, a := range [][]float64{{0, 1, -1, 0}, {1, 0, 0, -2}, {1, 0, 0, -1}, {1, 0, 0, 1}, {0, 0, 0, 0}, {math.NaN(), 0, 0, -1}, {-1}} {
-		if _, ok := Lyapunov(a, nil, 2); ok {
-			t.Errorf("%v is not Hurwitz", a)
-		}
-	}
-}
-
 func TestLinearSystemHasConstantMetric(t *testing.T) {
-	p := problem(2, linear(0, 1, -1, -1), cubePoints(2, 1, 0.11), Shape{6, 4, 0.3})
+	p := problem(2, linearSystem(0, 1, -1, -1), cubePoints(2, 1, 0.11), Shape{6, 4, 0.3})
 	x, want := []float64{0.13, -0.21}, []float64{1.5, 0.5, 1}
 	checkClose(t, "plain", valueAt(must(fitMetric(t.Context(), fastest(), p, nil)), x), want, 1e-3)
 	p.Equilibrium = []float64{0, 0}
@@ -221,7 +208,7 @@ func TestDegenerateProblems(t *testing.T) {
 		return err
 	}
 	for _, generic := range []bool{false, true} {
-		p := problem(2, linear(0, 0, 0, 0), points, paperMetric)
+		p := problem(2, linearSystem(0, 0, 0, 0), points, paperMetric)
 		p.Generic = generic
 		if err := fit(p); !errors.Is(err, ErrSingular) {
 			t.Errorf("f = 0: %v", err)
@@ -235,7 +222,7 @@ func TestDegenerateProblems(t *testing.T) {
 			t.Errorf("got %v, want a need of %d bytes", tooLarge, need)
 		}
 	}
-	for name, field := range map[string]ode{"centre": linear(0, 1, -1, 0), "saddle": linear(1, 0, 0, -1)} {
+	for name, field := range map[string]ode{"centre": linearSystem(0, 1, -1, 0), "saddle": linearSystem(1, 0, 0, -1)} {
 		p := problem(2, field, points, paperMetric)
 		if err := fit(p); err != nil && !errors.Is(err, ErrSingular) {
 			t.Errorf("%s: %v", name, err)
@@ -246,7 +233,7 @@ func TestDegenerateProblems(t *testing.T) {
 		}
 	}
 
-	crowded := must(fitMetric(t.Context(), fastest(), problem(2, linear(0, 1, -1, -1), cubePoints(2, 0.001, 0.0002), paperMetric), nil))
+	crowded := must(fitMetric(t.Context(), fastest(), problem(2, linearSystem(0, 1, -1, -1), cubePoints(2, 0.001, 0.0002), paperMetric), nil))
 	checkClose(t, "crowded points", valueAt(crowded, []float64{0, 0}), []float64{1.5, 0.5, 1}, 1e-4)
 	if crowded.Shift == 0 {
 		t.Error("crowded points need a shift")

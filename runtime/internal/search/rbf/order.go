@@ -5,6 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
+
+	"example.com/contragen/runtime/internal/search/linear"
 )
 
 // group is the number of points whose unknowns are numbered together, one
@@ -36,7 +38,7 @@ func cheapestOrdering(z cloud) (best ordering) {
 }
 
 func directions(z cloud) (candidates [][]float64) {
-	axes := cloud{z.dim, identity(z.dim)}
+	axes := cloud{z.dim, linear.Identity(z.dim)}
 	for r := range z.dim {
 		candidates = append(candidates, axes.at(r))
 	}

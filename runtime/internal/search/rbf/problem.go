@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"example.com/contragen/runtime/internal/search/linear"
 	"example.com/contragen/runtime/internal/support/parallel"
 	"example.com/contragen/runtime/system"
 )
@@ -171,8 +172,8 @@ func (p Problem) linearised(c []float64) ([]float64, error) {
 		return a, nil
 	}
 	p.jacobian(p.Kernels(), p.Equilibrium, make([]float64, p.Dim), a)
-	solution, stable := Lyapunov(a, c, p.Dim)
-	if !stable {
+	solution, stable := linear.Lyapunov(a, c, p.Dim)
+	if !stable || !moderate(solution) {
 		return nil, ErrNotHurwitz
 	}
 	return solution, nil

@@ -47,7 +47,7 @@ func ring(x, f, df []float64) {
 	}
 }
 
-func linear(a ...float64) ode {
+func linearSystem(a ...float64) ode {
 	return func(x, f, df []float64) {
 		copy(df, a)
 		for i := range x {

@@ -47,8 +47,8 @@ func EstimateBasin(ctx context.Context, pool parallel.Pool, m *model.Model, box 
 	}
 	trials := make([]trial, samples)
 	for k := range trials {
-		x := s.sample(k)
-		trials[k] = trial{start: x, level: t.level(s, &x)}
+		x := Sample(box, k)
+		trials[k] = trial{start: x, level: t.level(x)}
 	}
 	slices.SortFunc(trials, func(a, b trial) int { return cmp.Compare(a.level, b.level) })
 
@@ -63,10 +63,12 @@ func EstimateBasin(ctx context.Context, pool parallel.Pool, m *model.Model, box 
 		if err != nil {
 			return Estimate{}, err
 		}
-		if unbroken = unbroken && !slices.ContainsFunc(wave, func(t trial) bool { return !t.converged }); unbroken {
+		unbroken = unbroken && !slices.ContainsFunc(wave, func(t trial) bool { return !t.converged })
+		if unbroken {
 			settled = 0.7 * wave[len(wave)-1].level
 		}
-		if done += len(wave); pool.Progress != nil {
+		done += len(wave)
+		if pool.Progress != nil {
 			pool.Progress(done, samples)
 		}
 	}
@@ -74,7 +76,7 @@ func EstimateBasin(ctx context.Context, pool parallel.Pool, m *model.Model, box 
 }
 
 type trial struct {
-	start     vector
+	start     []float64
 	level     float64
 	converged bool
 }
@@ -82,13 +84,13 @@ type trial struct {
 func tally(s *frame, trials []trial) (e Estimate) {
 	for _, t := range trials {
 		if t.converged {
-			e.Inside = append(e.Inside, t.start[:s.dim]...)
+			e.Inside = append(e.Inside, t.start...)
 		} else {
-			e.Outside = append(e.Outside, t.start[:s.dim]...)
+			e.Outside = append(e.Outside, t.start...)
 		}
 	}
 	volume, count := 1.0, float64(len(trials))
-	for _, width := range s.width[:s.dim] {
+	for _, width := range s.width {
 		volume *= width
 	}
 	share := float64(len(e.Inside)/s.dim) / count
@@ -98,15 +100,15 @@ func tally(s *frame, trials []trial) (e Estimate) {
 
 // integrator returns one whose own damping stays well below the system's.
 func (t *trap) integrator(s *frame) *integrator {
-	in := &integrator{frame: s, centre: t.centre, stride: math.Inf(1), tolerance: min(2e-4, 0.01/min(t.ringing, maxRinging))}
+	in := newIntegrator(s, t.centre, min(2e-4, 0.01/min(t.ringing, maxRinging)), 0)
 	for r := range s.dim {
-		in.floor[r] = t.reach[r] + 16*s.grain(&t.centre)/in.tolerance
+		in.floor[r] += t.reach[r]
 	}
 	return in
 }
 
 // catches reports whether the trajectory from x enters the trap, or the part of the box below the level settled.
-func (t *trap) catches(s *integrator, x vector, settled float64) bool {
+func (t *trap) catches(s *integrator, x []float64, settled float64) bool {
 	if !s.start(x) {
 		return false
 	}
@@ -117,8 +119,8 @@ func (t *trap) catches(s *integrator, x vector, settled float64) bool {
 			if !s.step() {
 				return false
 			}
-			level := t.level(s.frame, &s.x)
-			beyond := s.beyond(&s.x)
+			level := t.level(s.x)
+			beyond := s.beyond(s.x)
 			if level <= 1 || level <= settled && beyond <= 0 {
 				return true
 			}

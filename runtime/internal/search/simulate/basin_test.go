@@ -87,10 +87,10 @@ func TestEstimateRefuses(t *testing.T) {
 // Both methods must converge at their orders on x' = -x³, whose solution is 1/√(1+2t).
 func TestOrders(t *testing.T) {
 	m, _ := build(1, func(x, f []complex128) { f[0] = -x[0] * x[0] * x[0] })
-	s := &integrator{frame: newFrame(m.Kernels(), cube(1, 0.5))}
-	for order, method := range map[float64]func(){5: s.dormandPrince, 3: s.rosenbrock} {
+	s := newIntegrator(newFrame(m.Kernels(), cube(1, 0.5)), []float64{0}, 1, 0)
+	for order, method := range map[float64]func(){5: s.dormandPrince, 4: s.rosenbrock} {
 		miss := func(h float64) float64 {
-			s.start(vector{1})
+			s.start([]float64{1})
 			s.h = h
 			method()
 			return math.Abs(1 + s.u[0] - 1/math.Sqrt(1+2*h))

@@ -1,12 +1,7 @@
 package simulate
 
 import (
-	"cmp"
-	"math"
-	"math/cmplx"
 	"slices"
-
-	"gonum.org/v1/gonum/mat"
 
 	"example.com/contragen/runtime/internal/check/model"
 )
@@ -16,6 +11,8 @@ const (
 	maxSimple, maxMultiple = 1024, 16
 	// Rounding smears a multiple zero over up to this many box widths.
 	smear = 1e-3
+	// Up to this dimension the number of starts doubles with each variable.
+	covered = 6
 )
 
 // Equilibrium is an approximate zero of f.
@@ -62,24 +59,34 @@ func (e Equilibrium) Kind() string {
 func Equilibria(m *model.Model, box [][2]float64, hints ...[]float64) []Equilibrium {
 	c := census{newton: newNewton(newFrame(m.Kernels(), box))}
 	// The origin goes first, so that a multiple zero there is given exactly.
-	centres := []vector{{}}
+	centres := [][]float64{c.vector()}
 	for _, hint := range hints {
 		if len(hint) == c.dim {
-			centres = append(centres, toVector(hint))
+			centres = append(centres, hint)
 		}
 	}
 	for _, x := range centres {
-		c.try(x)
+		c.try(slices.Clone(x))
 	}
-	for k := range 64 << c.dim {
-		c.try(c.sample(k))
+	for k := range c.afford(64 << min(c.dim, covered)) {
+		c.try(Sample(box, k))
 	}
 	// Equilibria may crowd into a speck of a generous box, so look closer around the first few.
 	for i := 0; i < min(len(c.zeros), 8); i++ {
-		c.tryAround(c.zeros[i].x)
+		c.tryAround(c.zeros[i].Point)
 	}
 	for _, x := range centres {
 		c.tryAround(x)
+	}
+	// Newton's method may have a tiny basin where the flow has a large one.
+	if c.dim > covered || !slices.ContainsFunc(c.zeros, func(z zero) bool { return z.Stable }) {
+		follower := newFollower(c.newton)
+		for _, x := range append(centres[1:], Sample(box, 0), Sample(box, 1), Sample(box, 2), Sample(box, 3)) {
+			fate := follower.follow(x, briefSteps)
+			if fate.Kind == Rests && fate.Equilibrium.Stable {
+				c.try(fate.Point)
+			}
+		}
 	}
 
 	var list []Equilibrium
@@ -97,89 +104,49 @@ type census struct {
 	multiple int
 }
 
-type zero struct {
-	Equilibrium
-	x vector
-	// radius is that within which f is linear, or 0 at a multiple zero.
-	radius float64
+// afford thins out a number of starts in high dimensions, where each costs more.
+func (c *census) afford(starts int) int {
+	return max(2, min(starts, starts*covered*covered/(c.dim*c.dim)))
 }
 
-func (c *census) tryAround(x vector) {
+func (c *census) tryAround(x []float64) {
 	k := 0
 	for size := 0.25; size > 1e-6; size /= 4 {
-		for range 2 * c.dim {
-			u := spread(c.dim, k)
-			c.try(c.move(x, size, &u))
+		for range c.afford(2 * min(c.dim, covered)) {
+			start := spread(c.dim, k)
+			c.move(start, x, size, start)
+			c.try(start)
 			k++
 		}
 	}
 }
 
-func (c *census) try(start vector) {
-	x, found := c.zero(start)
-	if !found || c.beyond(&x) > 1e-13+4*c.grain(&x) {
+// try adds the zero to which Newton's method moves x.
+func (c *census) try(x []float64) {
+	length, found := c.zero(x, 1)
+	if !found {
 		return
 	}
-	for r, side := range c.box {
-		if math.Abs(x[r]) < 16*epsilon*c.width[r] {
-			x[r] = 0
-		}
-		x[r] = min(max(x[r], side[0]), side[1])
-	}
-	var f vector
-	var df matrix
-	if c.known(&x, 0) || !c.linearise(&x, &f, &df) || c.underflows(&x) && c.moves {
+	c.tidy(x, length)
+	if c.beyond(x) > 0 || c.known(x, 0) || c.moves && c.underflows(x) {
 		return
 	}
-	radius := c.linearRadius(&x, &df)
-	values := eigenvalues(c.dim, df, radius == 0)
-	if radius == 0 || slices.Contains(values, 0) {
-		if c.multiple == maxMultiple || c.known(&x, smear) {
+	z, defined := c.classify(x)
+	if !defined {
+		return
+	}
+	if z.radius == 0 || slices.Contains(z.Eigenvalues, 0) {
+		if c.multiple == maxMultiple || c.known(x, smear) {
 			return
 		}
 		c.multiple++
 	} else if len(c.zeros)-c.multiple == maxSimple {
 		return
 	}
-	stable := len(values) > 0 && real(values[0]) < 0
-	c.zeros = append(c.zeros, zero{Equilibrium{slices.Clone(x[:c.dim]), values, stable}, x, radius})
+	c.zeros = append(c.zeros, z)
 }
 
 // known reports whether x is within a distance of a listed zero, or where f is linear around one.
-func (c *census) known(x *vector, distance float64) bool {
-	for i := range c.zeros {
-		z := &c.zeros[i]
-		if u := c.offset(x, &z.x); u.norm(c.dim) <= max(distance, z.radius, 1e-13) {
-			return true
-		}
-	}
-	return false
-}
-
-// eigenvalues returns those of a, with what is only rounding removed.
-func eigenvalues(n int, a matrix, singular bool) []complex128 {
-	a.balance(n)
-	var eigen mat.Eigen
-	if !eigen.Factorize(a.dense(n), mat.EigenNone) {
-		return nil
-	}
-	values := eigen.Values(nil)
-	least := math.Inf(1)
-	for _, z := range values {
-		least = min(least, cmplx.Abs(z))
-	}
-	for i, z := range values {
-		switch size := cmplx.Abs(z); {
-		case singular && size <= 2*least:
-			values[i] = 0
-		case math.Abs(real(z)) <= 1e-9*size+16*epsilon*a.norm(n):
-			values[i] = complex(0, imag(z))
-		case math.Abs(imag(z)) <= 1e-7*size: // A double eigenvalue splits by the root of the rounding.
-			values[i] = complex(real(z), 0)
-		}
-	}
-	slices.SortFunc(values, func(a, b complex128) int {
-		return cmp.Or(cmp.Compare(real(b), real(a)), cmp.Compare(imag(b), imag(a)))
-	})
-	return values
+func (c *census) known(x []float64, distance float64) bool {
+	return slices.ContainsFunc(c.zeros, func(z zero) bool { return c.distance(x, z.Point) <= max(distance, z.radius, 1e-13) })
 }

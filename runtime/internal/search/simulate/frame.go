@@ -15,71 +15,82 @@ import (
 const epsilon = 0x1p-52
 
 // frame is a system in a box, for one goroutine. Points keep the user's
-// coordinates. Velocities and displacements are in box widths.
+// coordinates. Velocities and displacements are in box widths. Matrices are stored by rows.
 type frame struct {
 	dim     int
 	kernels system.Kernels
 	box     [][2]float64
-	width   vector
-	// The kernels' arguments live here, since an interface call would move them to the heap.
-	x, f vector
-	df   [system.MaxGridDimension * system.MaxGridDimension]float64
+	width   []float64
+	moved   []float64
 }
 
 func newFrame(kernels system.Kernels, box [][2]float64) *frame {
 	s := &frame{dim: len(box), kernels: kernels, box: box}
+	s.allocate(&s.width, &s.moved)
 	for r, side := range box {
 		s.width[r] = side[1] - side[0]
 	}
 	return s
 }
 
-// field writes the velocity at x + u.
-func (s *frame) field(x, u, f *vector) {
-	n := s.dim
-	for r := range n {
-		s.x[r] = x[r] + u[r]*s.width[r]
+func (s *frame) vector() []float64 { return make([]float64, s.dim) }
+func (s *frame) matrix() []float64 { return make([]float64, s.dim*s.dim) }
+
+// allocate makes vectors in one piece, which is padded so that no other goroutine writes to its cache lines.
+func (s *frame) allocate(vectors ...*[]float64) {
+	room := make([]float64, len(vectors)*s.dim+16)[8:]
+	for _, v := range vectors {
+		*v, room = room[:s.dim:s.dim], room[s.dim:]
 	}
-	s.kernels.Field(s.x[:n], s.f[:n])
-	for r := range n {
-		f[r] = s.f[r] / s.width[r]
+}
+
+// field writes the velocity at x + u.
+func (s *frame) field(x, u, f []float64) {
+	width := s.width
+	x, u, f = x[:len(width)], u[:len(width)], f[:len(width)]
+	moved := s.moved[:len(width)]
+	for r, w := range width {
+		moved[r] = x[r] + u[r]*w
+	}
+	s.kernels.Field(moved, f)
+	for r, w := range width {
+		f[r] /= w
 	}
 }
 
 // linearise writes the velocity at x and its derivative, and reports whether they are finite.
-func (s *frame) linearise(x, f *vector, df *matrix) bool {
-	n, sum := s.dim, 0.0
-	s.x = *x
-	s.kernels.Jacobian(s.x[:n], s.f[:n], s.df[:n*n])
-	for r := range n {
-		f[r] = s.f[r] / s.width[r]
+func (s *frame) linearise(x, f, df []float64) bool {
+	sum := 0.0
+	s.kernels.Jacobian(x, f, df)
+	for r, height := range s.width {
+		f[r] /= height
 		sum += f[r]
-		for c := range n {
-			df[r][c] = s.df[r*n+c] * s.width[c] / s.width[r]
-			sum += df[r][c]
+		row := df[r*s.dim:][:len(s.width)]
+		for c, width := range s.width {
+			row[c] = row[c] * width / height
+			sum += row[c]
 		}
 	}
 	return finite(sum)
 }
 
-// move returns x + share·u.
-func (s *frame) move(x vector, share float64, u *vector) vector {
-	for r := range s.dim {
-		x[r] += share * u[r] * s.width[r]
+// move writes x + share·u to y.
+func (s *frame) move(y, x []float64, share float64, u []float64) {
+	for r, width := range s.width {
+		y[r] = x[r] + share*u[r]*width
 	}
-	return x
 }
 
-// offset returns the displacement to x from a centre.
-func (s *frame) offset(x, centre *vector) (u vector) {
-	for r := range s.dim {
-		u[r] = (x[r] - centre[r]) / s.width[r]
+// distance returns the largest difference of two points along an axis.
+func (s *frame) distance(x, y []float64) (distance float64) {
+	for r, width := range s.width {
+		distance = max(distance, math.Abs(x[r]-y[r])/width)
 	}
-	return u
+	return distance
 }
 
 // beyond returns how far x lies outside the box. It is at most 0 inside.
-func (s *frame) beyond(x *vector) float64 {
+func (s *frame) beyond(x []float64) float64 {
 	distance := math.Inf(-1)
 	for r, side := range s.box {
 		distance = max(distance, max(side[0]-x[r], x[r]-side[1])/s.width[r])
@@ -88,29 +99,35 @@ func (s *frame) beyond(x *vector) float64 {
 }
 
 // grain returns the rounding error of the coordinates of x.
-func (s *frame) grain(x *vector) (grain float64) {
-	for r := range s.dim {
-		grain = max(grain, epsilon*math.Abs(x[r])/s.width[r])
+func (s *frame) grain(x []float64) (grain float64) {
+	for r, width := range s.width {
+		grain = max(grain, epsilon*math.Abs(x[r])/width)
 	}
 	return grain
 }
 
-// sample returns point k of a low-discrepancy sequence in the box.
-func (s *frame) sample(k int) (x vector) {
-	u := spread(s.dim, k)
-	for r, side := range s.box {
-		x[r] = side[0] + (0.5+u[r])*s.width[r]
+// Sample returns point k of a low-discrepancy sequence in the box.
+func Sample(box [][2]float64, k int) []float64 {
+	x := spread(len(box), k)
+	for r, side := range box {
+		x[r] = side[0] + (0.5+x[r])*(side[1]-side[0])
 	}
 	return x
 }
 
+var primes = [...]int{2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53, 59, 61, 67, 71, 73, 79, 83, 89, 97, 101, 103, 107, 109, 113, 127, 131}
+
 // spread returns point k of Halton's sequence, moved to the cube [-½, ½]ⁿ. An irrational
 // shift keeps the points off the axes and diagonals, which are often invariant.
-func spread(dim, k int) (u vector) {
-	primes := [system.MaxGridDimension]int{2, 3, 5, 7, 11, 13}
+// Halton's axes move together for large bases, so those follow Richtmyer's sequence.
+func spread(dim, k int) []float64 {
+	u := make([]float64, dim)
 	for r, base := range primes[:dim] {
 		sum, digit := math.Sqrt(float64(base)), 1.0
-		for rest := k; rest > 0; rest /= base {
+		if base > 13 {
+			sum *= float64(k + 1)
+		}
+		for rest := k; rest > 0 && base <= 13; rest /= base {
 			digit /= float64(base)
 			sum += digit * float64(rest%base)
 		}

@@ -1,171 +1,136 @@
 package simulate
 
-import "math"
+import (
+	"math"
+
+	"example.com/contragen/runtime/internal/search/linear"
+)
 
 // integrator follows one trajectory with adaptive steps: explicit ones while
 // accuracy limits their size, and linearly implicit ones where stability would.
 type integrator struct {
 	*frame
-	// The error of a step along each axis stays below tolerance·(distance from centre + floor).
-	centre, floor vector
-	tolerance     float64
+	// The error of a step along each axis stays below tolerance·(min(distance from centre, ceiling) + floor).
+	centre, floor      []float64
+	tolerance, ceiling float64
 	// stride is the longest displacement of one step.
 	stride float64
 
-	x, velocity vector
+	x, velocity []float64
 	time, h     float64
 	// stiff counts explicit steps that stability limited. From stiffSteps on, steps are implicit.
 	stiff int
 
-	// These hold the step under trial: its displacement, error and stages. k[6] is the velocity at its end.
-	u, estimate vector
-	k           [7]vector
-	df          matrix
-	inverse     lu
+	// These hold the step under trial: its displacement, its error, the velocity at its end, and its stages.
+	u, estimate, arrival, stage []float64
+	k                           [len(rodas)][]float64
+	df, shifted                 []float64
+	inverse                     *linear.LU
 }
 
 const stiffSteps = 3
 
-// start begins a trajectory, and reports whether f is defined there.
-func (s *integrator) start(x vector) bool {
-	s.x, s.time, s.stiff = x, 0, 0
-	defined := s.linearise(&x, &s.velocity, &s.df)
-	s.h = 0.1 / max(s.df.norm(s.dim), s.velocity.norm(s.dim), 1e-200)
-	return defined
+// newIntegrator returns one whose error is relative to the distance from centre, down to floor.
+func newIntegrator(f *frame, centre []float64, tolerance, floor float64) *integrator {
+	s := &integrator{
+		frame: f, centre: centre, tolerance: tolerance, ceiling: math.Inf(1), stride: math.Inf(1),
+		df: f.matrix(), shifted: f.matrix(), inverse: linear.NewLU(f.dim),
+	}
+	f.allocate(&s.floor, &s.x, &s.velocity, &s.u, &s.estimate, &s.arrival, &s.stage, &s.k[0], &s.k[1], &s.k[2], &s.k[3], &s.k[4], &s.k[5])
+	for r := range s.floor {
+		s.floor[r] = floor + 16*f.grain(centre)/tolerance
+	}
+	return s
+}
+
+// start begins a trajectory, and reports whether f is defined there. Df need not be, as that of √x at 0.
+func (s *integrator) start(x []float64) bool {
+	copy(s.x, x)
+	s.time, s.stiff = 0, 0
+	if !s.linearise(s.x, s.velocity, s.df) {
+		clear(s.df)
+	}
+	s.h = 0.1 / max(linear.Norm(s.df), linear.Norm(s.velocity), 1e-200)
+	return finite(linear.Norm(s.velocity))
 }
 
 // step advances once. It fails where the solution ends: at a blow-up, or at the edge of f's domain.
 func (s *integrator) step() bool {
 	for range 40 {
 		implicit := s.stiff >= stiffSteps
-		if implicit {
-			s.rosenbrock()
-		} else {
-			s.dormandPrince()
-		}
+		s.try()
 		excess := s.excess()
 		// Two square roots cost far less than a fifth root, and control the step as well.
 		factor := min(0.85/math.Sqrt(math.Sqrt(excess)), 5)
-		length := s.u.norm(s.dim)
+		length := linear.Norm(s.u)
 		factor = min(factor, 0.7*s.stride/length)
 		if excess <= 1 && length <= s.stride {
-			s.accept(implicit)
+			s.accept(implicit, length)
 			s.h *= factor
 			return true
 		}
 		if !(factor > 0.1) {
 			factor = 0.1
 		}
-		if s.h *= factor; s.time+s.h == s.time {
+		s.h *= factor
+		if s.time+s.h == s.time {
 			break
 		}
 	}
 	return false
 }
 
+func (s *integrator) try() {
+	if s.stiff >= stiffSteps {
+		s.rosenbrock()
+	} else {
+		s.dormandPrince()
+	}
+}
+
 // excess returns the error of the trial step over what is allowed, or NaN where f is undefined.
 func (s *integrator) excess() (excess float64) {
-	for r := range s.dim {
-		from := (s.x[r] - s.centre[r]) / s.width[r]
-		allowed := s.tolerance * (max(math.Abs(from), math.Abs(from+s.u[r])) + s.floor[r])
+	for r, width := range s.width {
+		if !finite(s.arrival[r]) {
+			return math.NaN()
+		}
+		from := (s.x[r] - s.centre[r]) / width
+		allowed := s.tolerance * (min(max(math.Abs(from), math.Abs(from+s.u[r])), s.ceiling) + s.floor[r])
 		excess = max(excess, math.Abs(s.estimate[r])/allowed)
-	}
-	if !finite(s.k[6].norm(s.dim)) {
-		return math.NaN()
 	}
 	return excess
 }
 
-func (s *integrator) accept(implicit bool) {
-	s.x, s.velocity = s.move(s.x, 1, &s.u), s.k[6]
+func (s *integrator) accept(implicit bool, length float64) {
+	s.move(s.x, s.x, 1, s.u)
+	s.velocity, s.arrival = s.arrival, s.velocity
 	s.time += s.h
-	if implicit && s.h*s.df.norm(s.dim) < 1 {
+	if implicit && s.h*linear.Norm(s.df) < 1 {
 		s.stiff = 0
 	}
 	// Explicit steps would jitter for ever around another equilibrium. Implicit ones settle there and grow.
-	if from := s.offset(&s.x, &s.centre); s.u.norm(s.dim) < 10*s.tolerance*from.norm(s.dim) {
+	if length < 10*s.tolerance*s.distance(s.x, s.centre) {
 		s.stiff++
 	}
 }
 
-// dormandPrince tries a step of Dormand and Prince's explicit pair of orders 5 and 4.
-func (s *integrator) dormandPrince() {
-	n, h, k, u := s.dim, s.h, &s.k, &s.u
-	k[0] = s.velocity
-	for r := range n {
-		u[r] = h / 5 * k[0][r]
-	}
-	s.field(&s.x, u, &k[1])
-	for r := range n {
-		u[r] = h * (3./40*k[0][r] + 9./40*k[1][r])
-	}
-	s.field(&s.x, u, &k[2])
-	for r := range n {
-		u[r] = h * (44./45*k[0][r] - 56./15*k[1][r] + 32./9*k[2][r])
-	}
-	s.field(&s.x, u, &k[3])
-	for r := range n {
-		u[r] = h * (19372./6561*k[0][r] - 25360./2187*k[1][r] + 64448./6561*k[2][r] - 212./729*k[3][r])
-	}
-	s.field(&s.x, u, &k[4])
-	var sixth vector
-	for r := range n {
-		sixth[r] = h * (9017./3168*k[0][r] - 355./33*k[1][r] + 46732./5247*k[2][r] + 49./176*k[3][r] - 5103./18656*k[4][r])
-	}
-	s.field(&s.x, &sixth, &k[5])
-	for r := range n {
-		u[r] = h * (35./384*k[0][r] + 500./1113*k[2][r] + 125./192*k[3][r] - 2187./6784*k[4][r] + 11./84*k[5][r])
-	}
-	s.field(&s.x, u, &k[6])
-	var apart, change float64
-	for r := range n {
-		s.estimate[r] = h * (71./57600*k[0][r] - 71./16695*k[2][r] + 71./1920*k[3][r] - 17253./339200*k[4][r] + 22./525*k[5][r] - 1./40*k[6][r])
-		apart += (u[r] - sixth[r]) * (u[r] - sixth[r])
-		change += (k[6][r] - k[5][r]) * (k[6][r] - k[5][r])
-	}
-	// The last two stages share a time, so change/apart estimates λ². The method is stable up to hλ = 3.3.
-	if h*h*change > 2.5*2.5*apart {
-		s.stiff++
-	}
-}
-
-// rosenbrock tries a step of Rodas3, an L-stable pair of orders 3 and 2.
-func (s *integrator) rosenbrock() {
-	n, h, k, u := s.dim, s.h, &s.k, &s.u
-	var f vector
-	var a matrix
-	defined := s.linearise(&s.x, &f, &s.df)
-	for r := range n {
-		for c := range n {
-			a[r][c] = -s.df[r][c]
+// advance steps to a later time exactly, spending from a budget of steps, and calls visit after each.
+func (s *integrator) advance(time float64, budget *int, visit func()) bool {
+	for s.time < time {
+		planned := s.h
+		s.h = min(s.h, time-s.time)
+		shortened := s.h < planned
+		*budget--
+		if *budget < 0 || !s.step() {
+			return false
 		}
-		a[r][r] += 2 / h
+		if time-s.time <= 4*epsilon*time {
+			s.time = time
+		}
+		if shortened && s.time == time {
+			s.h = planned
+		}
+		visit()
 	}
-	if !defined || !s.inverse.factor(n, &a) {
-		s.estimate[0] = math.NaN()
-		return
-	}
-	k[0] = s.inverse.solve(&f)
-	for r := range n {
-		f[r] += 4 / h * k[0][r]
-		u[r] = 2 * k[0][r]
-	}
-	k[1] = s.inverse.solve(&f)
-	s.field(&s.x, u, &f)
-	for r := range n {
-		f[r] += (k[0][r] - k[1][r]) / h
-	}
-	k[2] = s.inverse.solve(&f)
-	for r := range n {
-		u[r] += k[2][r]
-	}
-	s.field(&s.x, u, &f)
-	for r := range n {
-		f[r] += (k[0][r] - k[1][r] - 8./3*k[2][r]) / h
-	}
-	s.estimate = s.inverse.solve(&f)
-	for r := range n {
-		u[r] += s.estimate[r]
-	}
-	s.field(&s.x, u, &k[6])
+	return true
 }

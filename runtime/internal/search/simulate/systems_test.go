@@ -13,7 +13,7 @@ import (
 type stub struct {
 	system.Kernels
 	f      func(x, f []complex128)
-	z, out [system.MaxGridDimension]complex128
+	z, out [len(primes)]complex128
 	calls  *atomic.Int64
 }
 

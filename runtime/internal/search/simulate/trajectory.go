@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"example.com/contragen/runtime/internal/check/model"
+	"example.com/contragen/runtime/internal/search/linear"
 )
 
 // These lengths are in box widths.
@@ -22,16 +23,15 @@ const (
 // close enough to draw. It ends at the target, well outside the box, or after a
 // bounded length. The target need not be stable, and may be the zero value.
 func Trajectory(m *model.Model, box [][2]float64, start []float64, target Equilibrium) []float64 {
-	s := &integrator{frame: newFrame(m.Kernels(), box), centre: toVector(start), tolerance: 1e-7, stride: drawnStride}
-	t, err := newTrap(s.frame, target)
+	f, centre := newFrame(m.Kernels(), box), start
+	t, err := newTrap(f, target)
 	if err == nil {
-		s.centre = t.centre
+		centre = t.centre
 	}
-	for r := range s.dim {
-		s.floor[r] = drawnNear + 16*s.grain(&s.centre)/s.tolerance
-	}
+	s := newIntegrator(f, centre, 1e-7, drawnNear)
+	s.stride = drawnStride
 	path, length := slices.Clone(start), 0.0
-	if !s.start(toVector(start)) {
+	if !s.start(start) {
 		return path
 	}
 	for range maxDrawnSteps {
@@ -39,11 +39,10 @@ func Trajectory(m *model.Model, box [][2]float64, start []float64, target Equili
 		if !s.step() || s.h > 1e200 {
 			break
 		}
-		path = append(path, s.x[:s.dim]...)
-		length += s.u.norm(s.dim)
-		u := s.offset(&s.x, &s.centre)
-		arrived := err == nil && u.norm(s.dim) < drawnNear && t.level(s.frame, &s.x) <= 1
-		if arrived || length > drawnLength || s.beyond(&s.x) > drawnFar {
+		path = append(path, s.x...)
+		length += linear.Norm(s.u)
+		arrived := err == nil && s.distance(s.x, centre) < drawnNear && t.level(s.x) <= 1
+		if arrived || length > drawnLength || s.beyond(s.x) > drawnFar {
 			break
 		}
 	}

@@ -3,112 +3,111 @@ package simulate
 import (
 	"errors"
 	"math"
+	"slices"
 
-	"gonum.org/v1/gonum/mat"
+	"example.com/contragen/runtime/internal/search/linear"
 )
 
-// trap is a small ellipsoid uᵀPu ≤ 1 around a stable equilibrium, on which the
+// trap is a small ellipsoid around a stable equilibrium, on which the
 // linearisation rules. A trajectory that enters it has converged.
 type trap struct {
-	centre vector
-	p      matrix
+	// The ellipsoid is (x - centre)ᵀP(x - centre) ≤ 1, in the user's units.
+	centre, p []float64
 	// reach is the half-width along each axis.
-	reach vector
+	reach []float64
 	// rate is the slowest decay, and ringing the most radians that a mode turns while it decays by 1/e.
 	rate, ringing float64
 }
 
 func newTrap(s *frame, target Equilibrium) (*trap, error) {
 	errUnstable := errors.New("only an exponentially stable equilibrium has a basin to simulate")
-	t := &trap{centre: toVector(target.Point), rate: math.Inf(1)}
-	var f vector
-	var df matrix
-	if len(target.Point) != s.dim || !s.linearise(&t.centre, &f, &df) {
+	t, df := &trap{centre: target.Point, rate: math.Inf(1)}, s.matrix()
+	if len(target.Point) != s.dim || !s.meanSlope(t.centre, df) {
 		return nil, errUnstable
 	}
-	for _, z := range eigenvalues(s.dim, df, false) {
+	for _, z := range linear.Eigenvalues(df, s.dim) {
 		t.rate, t.ringing = min(t.rate, -real(z)), max(t.ringing, math.Abs(imag(z)/real(z)))
 	}
-	if !(t.rate > 0) || !t.shape(s.dim, df) {
+	if !(t.rate > 0) || !t.shape(s, df) {
 		return nil, errUnstable
 	}
-	t.scale(s.dim, 0.02/t.reach.norm(s.dim))
-	for !t.isLinear(s, &df) && t.reach.norm(s.dim) > 1e-9+1e4*s.grain(&t.centre) {
-		t.scale(s.dim, 0.5)
+	t.scale(0.02 / linear.Norm(t.reach))
+	for !t.isLinear(s) && linear.Norm(t.reach) > 1e-9+1e4*s.grain(t.centre) {
+		t.scale(0.5)
 	}
 	return t, nil
 }
 
-// shape solves AᵀP + PA = -I in coordinates that balance A, which the box need not do.
-func (t *trap) shape(n int, a matrix) bool {
-	d := a.balance(n)
-	operator, rhs := mat.NewDense(n*n, n*n, nil), mat.NewVecDense(n*n, nil)
-	for i := range n {
-		rhs.SetVec(i*n+i, -1)
-		for j := range n {
-			for k := range n {
-				operator.Set(i*n+j, k*n+j, operator.At(i*n+j, k*n+j)+a[k][i])
-				operator.Set(i*n+j, i*n+k, operator.At(i*n+j, i*n+k)+a[k][j])
-			}
-		}
-	}
-	// An ill-conditioned solve still gives a useful shape, and a failed one is caught below.
-	var solution mat.VecDense
-	if _ = solution.SolveVec(operator, rhs); solution.Len() != n*n {
-		return false
-	}
-	for i := range n {
-		for j := range n {
-			t.p[i][j] = solution.AtVec(i*n+j) / (d[i] * d[j])
-		}
-	}
-	var inverse lu
-	if !inverse.factor(n, &t.p) {
-		return false
-	}
-	for r := range n {
-		var axis vector
-		axis[r] = 1
-		t.reach[r] = math.Sqrt(inverse.solve(&axis)[r])
-	}
-	return finite(t.reach.norm(n))
-}
-
-func (t *trap) scale(n int, factor float64) {
-	for r := range n {
-		t.reach[r] *= factor
-		for c := range n {
-			t.p[r][c] /= factor * factor
-		}
-	}
-}
-
-// isLinear reports whether, on samples of the surface, uᵀPu falls at the linearisation's rate to within a half.
-func (t *trap) isLinear(s *frame, df *matrix) bool {
+// shape solves AᵀP + PA = -I in units that balance A, which the box's need not do.
+func (t *trap) shape(s *frame, a []float64) bool {
 	n := s.dim
-	for k := range 16 << n {
-		var f, linear vector
-		u := spread(n, k)
-		for r := range n {
+	unit := linear.Balance(a, slices.Repeat([]float64{1}, n))
+	p, stable := linear.Lyapunov(linear.InUnits(a, unit), nil, n)
+	if !stable {
+		return false
+	}
+	inverse := linear.Inverse(p, n)
+	if inverse == nil {
+		return false
+	}
+	for r := range n {
+		t.reach = append(t.reach, unit[r]*math.Sqrt(inverse[r*n+r]))
+		for c := range n {
+			p[r*n+c] /= unit[r] * s.width[r] * unit[c] * s.width[c]
+		}
+	}
+	t.p = p
+	return finite(linear.Norm(t.reach))
+}
+
+func (t *trap) scale(factor float64) {
+	for r := range t.reach {
+		t.reach[r] *= factor
+	}
+	for at := range t.p {
+		t.p[at] /= factor * factor
+	}
+}
+
+// isLinear reports whether, on samples of the surface, the level falls to within a half
+// at the rate that it has much nearer the centre on the same ray.
+func (t *trap) isLinear(s *frame) bool {
+	x, f := s.vector(), s.vector()
+	fall := func(u []float64, share float64) (sum float64) {
+		s.move(x, t.centre, share, u)
+		s.kernels.Field(x, f)
+		for at, entry := range t.p {
+			sum += u[at/s.dim] * s.width[at/s.dim] * entry * f[at%s.dim]
+		}
+		return sum / share
+	}
+	for k := range 16 << min(s.dim, 4) {
+		u := spread(s.dim, k)
+		for r := range u {
 			u[r] *= t.reach[r]
 		}
-		size := math.Sqrt(t.p.form(n, &u, &u))
-		for c := range n {
-			u[c] /= size
-			for r := range n {
-				linear[r] += df[r][c] * u[c]
-			}
+		s.move(x, t.centre, 1, u)
+		share := 1 / math.Sqrt(t.level(x))
+		near, far := fall(u, share/64), fall(u, share)
+		// f may end at an equilibrium on the box's face.
+		if !finite(near) && s.beyond(x) > 0 {
+			continue
 		}
-		s.field(&t.centre, &u, &f)
-		if ratio := t.p.form(n, &u, &f) / t.p.form(n, &u, &linear); !(math.Abs(ratio-1) < 0.5) {
+		if !(near < 0 && math.Abs(far/near-1) < 0.5) {
 			return false
 		}
 	}
 	return true
 }
 
-// level returns uᵀPu at x.
-func (t *trap) level(s *frame, x *vector) float64 {
-	u := s.offset(x, &t.centre)
-	return t.p.form(s.dim, &u, &u)
+// level returns (x - centre)ᵀP(x - centre).
+func (t *trap) level(x []float64) (sum float64) {
+	for r, middle := range t.centre {
+		row := 0.0
+		for c, entry := range t.p[r*len(x):][:len(x)] {
+			row += entry * (x[c] - t.centre[c])
+		}
+		sum += row * (x[r] - middle)
+	}
+	return sum
 }

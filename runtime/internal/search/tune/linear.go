@@ -2,11 +2,10 @@ package tune
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
-	"example.com/contragen/runtime/internal/search/rbf"
+	"example.com/contragen/runtime/internal/search/linear"
 )
 
 // quadratic is a Lyapunov function xᵀPx of the linearisation, with AᵀP + PA = -C.
@@ -24,8 +23,7 @@ type quadratic struct {
 func bestQuadratic(jacobian []float64, units [][]float64, rhs []float64) (best *quadratic) {
 	for _, unit := range units {
 		n := len(unit)
-		a := mat.NewDense(n, n, nil)
-		a.Apply(func(i, j int, _ float64) float64 { return jacobian[i*n+j] * unit[j] / unit[i] }, a)
+		a := mat.NewDense(n, n, linear.InUnits(jacobian, unit))
 		sides := []*mat.SymDense{mat.NewSymDense(n, rhs)}
 		if rhs == nil {
 			sides = []*mat.SymDense{modulus(a, 1), modulus(a, 0), modulus(a, 2)}
@@ -62,7 +60,7 @@ func modulus(a *mat.Dense, power float64) *mat.SymDense {
 
 func newQuadratic(a *mat.Dense, c *mat.SymDense, unit []float64) *quadratic {
 	n := len(unit)
-	p, ok := rbf.Lyapunov(a.RawMatrix().Data, mat.DenseCopyOf(c).RawMatrix().Data, n)
+	p, ok := linear.Lyapunov(a.RawMatrix().Data, mat.DenseCopyOf(c).RawMatrix().Data, n)
 	if !ok {
 		return nil
 	}
@@ -106,24 +104,4 @@ func (q *quadratic) radius(x, centre []float64) float64 {
 		u.SetVec(r, (x[r]-centre[r])/q.unit[r])
 	}
 	return math.Sqrt(mat.Inner(u, q.p, u))
-}
-
-// balanced returns units, starting from the given ones, in which each row of
-// the Jacobian is as large off the diagonal as its column (Osborne's iteration).
-// The diagonal counts towards both, which keeps a one-way coupling from being scaled away for ever.
-func balanced(jacobian, start []float64) []float64 {
-	n, unit := len(start), slices.Clone(start)
-	for range 50 {
-		for i := range n {
-			row, column := 0.0, 0.0
-			for j := range n {
-				row = math.Hypot(row, jacobian[i*n+j]*unit[j]/unit[i])
-				column = math.Hypot(column, jacobian[j*n+i]*unit[i]/unit[j])
-			}
-			if ratio := row / column; ratio > 1.5 || ratio < 1/1.5 {
-				unit[i] *= math.Sqrt(ratio)
-			}
-		}
-	}
-	return unit
 }

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"example.com/contragen/runtime/internal/check/model"
+	"example.com/contragen/runtime/internal/search/linear"
 	"example.com/contragen/runtime/internal/search/simulate"
 	"example.com/contragen/runtime/internal/support/parallel"
 	"example.com/contragen/runtime/system"
@@ -62,7 +63,7 @@ func NewRegion(ctx context.Context, pool parallel.Pool, m *model.Model, given sy
 	for r, side := range given.Box {
 		widths[r] = side[1] - side[0]
 	}
-	units := [][]float64{widths, balanced(jacobian, widths)}
+	units := [][]float64{widths, linear.Balance(jacobian, widths)}
 	if unit := g.givenScale(); unit != nil {
 		units = [][]float64{unit}
 	}
