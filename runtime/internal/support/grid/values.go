@@ -2,6 +2,7 @@ package grid
 
 import (
 	"context"
+	"fmt"
 
 	"example.com/contragen/runtime/internal/support/parallel"
 	"example.com/contragen/runtime/system"
@@ -24,9 +25,14 @@ type Values struct {
 	Data []float64
 }
 
-// Store returns the values of a source on a block of vertices.
+// Store returns the values of a source on a block of vertices, or a
+// *parallel.MemoryError if they would not fit.
 func Store(ctx context.Context, pool parallel.Pool, source Source, vertices Block, width int) (*Values, error) {
 	count := vertices.Count()
+	err := pool.Reserve(fmt.Sprintf("the values at %d vertices", count), 8*width*count, "use fewer vertices")
+	if err != nil {
+		return nil, err
+	}
 	v := &Values{Block: vertices, Width: width, Data: parallel.Allocate[float64](width * count)}
 	scratch := parallel.PerWorker(pool, func() []float64 { return make([]float64, width*system.Plane) })
 	tiles := vertices.Tiles()

@@ -15,6 +15,8 @@ import (
 type Pool struct {
 	Threads int
 	ISA     system.ISA
+	// MemoryLimit bounds the bytes of the whole process, unless it is 0. See Reserve.
+	MemoryLimit int
 	// Progress, if not nil, hears how far the current loop is, from any thread.
 	Progress func(done, total int)
 }
