@@ -1,0 +1,87 @@
+package backend
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+)
+
+// verify runs the allocated code on symbols, and shares no state with the
+// allocator. It shows that the selected instructions run in order, that each
+// finds its operands where it looks for them, and that the residents end right.
+func verify(code []instruction, allocated []placed, t target, residents []*Value) error {
+	first := t.registers - len(residents)
+	contents := contents{}
+	for i, v := range residents {
+		contents[location{kind: register, number: first + i}] = v
+	}
+	final := slices.Clone(residents)
+	var pending []*instruction
+	for i, in := range code {
+		if in.result.op == accumulate {
+			final[accumulatorIndex(residents, in.result)] = in.operands[0]
+		} else {
+			pending = append(pending, &code[i])
+		}
+	}
+
+	for line, p := range allocated {
+		if p.destination.kind == register && p.destination.number >= t.registers {
+			return fmt.Errorf("line %d writes a register that does not exist", line)
+		}
+		if p.instruction == nil {
+			contents[p.destination] = contents.at(p.sources[0])
+			continue
+		}
+		if len(pending) == 0 || p.instruction != pending[0] {
+			return fmt.Errorf("line %d is out of order", line)
+		}
+		if err := contents.execute(p); err != nil {
+			return fmt.Errorf("line %d, %s: %w", line, p.mnemonic, err)
+		}
+		pending = pending[1:]
+	}
+
+	if len(pending) > 0 {
+		return fmt.Errorf("%d instructions are missing", len(pending))
+	}
+	for i, v := range final {
+		if contents.at(location{kind: register, number: first + i}) != v {
+			return fmt.Errorf("register %d ends with the wrong value", first+i)
+		}
+	}
+	return nil
+}
+
+// contents gives the value that each location holds.
+type contents map[location]*Value
+
+func (c contents) at(l location) *Value {
+	if l.kind == home && l.leaf.op != accumulator {
+		return l.leaf
+	}
+	return c[l]
+}
+
+func (c contents) execute(p placed) error {
+	found := make([]*Value, len(p.sources))
+	for i, source := range p.sources {
+		found[i] = c.at(source)
+		if (source.kind == home || source.kind == spillSlot) && (i > 0 || p.form&fromMemory == 0) {
+			return errors.New("an operand is in memory, where it may not be")
+		}
+	}
+	if p.form&commutes != 0 && found[0] != p.operands[0] {
+		found[0], found[1] = found[1], found[0]
+	}
+	if !slices.Equal(found, p.operands) {
+		return errors.New("it reads the wrong value")
+	}
+	if p.form&overwrites != 0 && p.destination != p.sources[len(p.sources)-1] {
+		return errors.New("its result is not in its last operand's register")
+	}
+	if p.destination.kind != nowhere {
+		c[p.destination] = p.result
+	}
+	return nil
+}
