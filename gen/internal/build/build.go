@@ -16,6 +16,7 @@ import (
 	"example.com/contragen/gen/internal/derive"
 	"example.com/contragen/gen/internal/output"
 	"example.com/contragen/gen/internal/source"
+	"example.com/contragen/runtime/safewrite"
 )
 
 // generated is where verifiers' packages lie, in a checkout and in the temporary module.
@@ -36,7 +37,7 @@ func Verifier(ctx context.Context, r *derive.Result, target Target) ([]byte, err
 		module[path.Join(folder, name)] = content
 	}
 
-	ctx, stop := output.Interruptible(ctx)
+	ctx, stop := safewrite.Interruptible(ctx)
 	defer stop()
 	binary, err := compile(ctx, module, "./"+path.Join(folder, source.Command(r)), target)
 	if ctx.Err() != nil {
@@ -64,8 +65,9 @@ func compile(ctx context.Context, module output.Files, command string, target Ta
 	if err != nil {
 		return nil, err
 	}
-	if _, err := tools.run(ctx, "build", "-trimpath", "-o", "verifier.exe", command); err != nil {
-		return nil, fmt.Errorf("compiling the verifier failed (the first build needs a network, to download its libraries): %w", err)
+	_, err = tools.run(ctx, "build", "-trimpath", "-o", "verifier.exe", command)
+	if err != nil {
+		return nil, fmt.Errorf("compiling the verifier failed%s: %w", blame(err.Error()), err)
 	}
 	return os.ReadFile(filepath.Join(root, "verifier.exe"))
 }

@@ -12,11 +12,12 @@ import (
 	"io/fs"
 	"maps"
 	"os"
-	"os/signal"
 	"path"
 	"path/filepath"
 	"slices"
 	"syscall"
+
+	"example.com/contragen/runtime/safewrite"
 )
 
 // Files holds the content of each file, by its path with forward slashes.
@@ -30,12 +31,6 @@ type Folder struct {
 	Executable bool
 }
 
-// Interruptible returns a context that Ctrl-C or a request to terminate
-// cancels. Until stop is called, they do not end the process.
-func Interruptible(parent context.Context) (ctx context.Context, stop func()) {
-	return signal.NotifyContext(parent, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
-}
-
 // Write puts files in the place of the earlier ones. It does not touch those
 // that are already right.
 func (f Folder) Write(ctx context.Context, files Files) error {
@@ -43,24 +38,15 @@ func (f Folder) Write(ctx context.Context, files Files) error {
 	if err != nil {
 		return err
 	}
-	ctx, stop := Interruptible(ctx)
+	// A signal must not come between the new files and the removal of the stale ones.
+	ctx, stop := safewrite.Interruptible(ctx)
 	defer stop()
-
-	s := stage{mode: 0o666}
+	mode := fs.FileMode(0o666)
 	if f.Executable {
-		s.mode = 0o777
+		mode = 0o777
 	}
-	defer s.discard()
-	for _, name := range changed {
-		if err := s.add(f.locate(name), files[name]); err != nil {
-			return fmt.Errorf("cannot write %s: %w", f.locate(name), cause(err))
-		}
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-	}
-	// The rest needs no space, and an interrupt does not stop it.
-	if err := s.commit(); err != nil {
+	err = safewrite.Files(ctx, changed, mode)
+	if err != nil {
 		return err
 	}
 	return f.removeStale(files)
@@ -68,16 +54,16 @@ func (f Folder) Write(ctx context.Context, files Files) error {
 
 func (f Folder) locate(name string) string { return filepath.Join(f.Path, filepath.FromSlash(name)) }
 
-// changed lists the files that need writing, unless one of them may not be written.
-func (f Folder) changed(files Files) ([]string, error) {
-	var changed []string
+// changed returns the files that need writing, by their places, unless one of them may not be written.
+func (f Folder) changed(files Files) (map[string][]byte, error) {
+	changed := map[string][]byte{}
 	for _, name := range slices.Sorted(maps.Keys(files)) {
 		place := f.locate(name)
 		info, err := os.Lstat(place)
 		switch {
 		case errors.Is(err, fs.ErrNotExist):
 		case err != nil:
-			return nil, fmt.Errorf("cannot write %s: %w", place, cause(err))
+			return nil, fmt.Errorf("cannot write %s: %w", place, errors.Unwrap(err))
 		case !info.Mode().IsRegular():
 			return nil, fmt.Errorf("%s is a folder, a link or a device, so nothing was written; move it or choose another place", place)
 		case f.holds(place, info, files[name]):
@@ -85,7 +71,7 @@ func (f Folder) changed(files Files) ([]string, error) {
 		case !slices.Contains(f.Earlier, name):
 			return nil, fmt.Errorf("%s is not contragen's own output, so nothing was written; move it or choose another place", place)
 		}
-		changed = append(changed, name)
+		changed[place] = files[name]
 	}
 	return changed, nil
 }
@@ -114,12 +100,4 @@ func (f Folder) removeStale(files Files) error {
 		}
 	}
 	return nil
-}
-
-// cause drops the path from err, which may be a temporary one.
-func cause(err error) error {
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		return pathErr.Err
-	}
-	return err
 }

@@ -1,9 +1,6 @@
 package cli
 
 import (
-	"fmt"
-	"io"
-	"os"
 	"path/filepath"
 	"strings"
 
@@ -13,62 +10,36 @@ import (
 	"example.com/contragen/runtime/internal/support/atomicfile"
 )
 
-const certificateFile = "certificate.npz"
-
-// prepare makes the folder before the work starts, so that a bad one costs no time.
-func (o outputFlags) prepare() error {
-	if o.Out == "" {
-		return nil
-	}
-	if err := os.MkdirAll(o.Out, 0o777); err != nil {
-		return fmt.Errorf("--out: %w", err)
-	}
-	return nil
-}
-
-// save writes each file of a run whole.
+// save writes the files of a run.
 func (o outputFlags) save(s *session, job pipeline.Job, result *pipeline.Result, r *report.Report) error {
 	if o.Out == "" {
 		return nil
 	}
-	type file struct {
-		name  string
-		write func(io.Writer) error
-	}
-	text := func(content string) func(io.Writer) error {
-		return func(w io.Writer) error {
-			_, err := io.WriteString(w, content)
-			return err
-		}
-	}
-	var files []file
+	var files []outputFile
 	if result.Theorem != nil {
-		files = append(files, file{certificateFile, result.Theorem.Certificate.Write})
-	} else if _, err := os.Stat(filepath.Join(o.Out, certificateFile)); err == nil {
-		s.note("%s is from an earlier run, and is left as it is", filepath.Join(o.Out, certificateFile))
+		files = append(files, outputFile{certificateFile, result.Theorem.Certificate.Write})
 	}
-	files = append(files, file{"report.json", r.WriteJSON})
+	files = append(files, outputFile{reportFile, r.WriteJSON})
 	if result.Settings.Points != "" {
-		files = append(files, file{report.PointsFile, text(result.Settings.Points)})
+		files = append(files, outputFile{report.PointsFile, atomicfile.Bytes([]byte(result.Settings.Points))})
 	}
 	if r.Settings != nil {
-		files = append(files, file{"chosen.toml", text(report.Spec(job.Model, result.Settings))})
+		files = append(files, outputFile{chosenFile, atomicfile.Bytes([]byte(report.Spec(job.Model, result.Settings)))})
 	}
 
 	s.progress.phase("writing")
-	var names []string
-	for _, f := range files {
-		if err := atomicfile.Write(filepath.Join(o.Out, f.name), f.write); err != nil {
-			return err
-		}
-		names = append(names, f.name)
+	names, err := o.write(files)
+	if err != nil {
+		return err
 	}
+	// Also when the plots fail.
+	defer func() { o.noteLeftovers(s, names) }()
 	if job.Pictures {
 		plots, err := o.draw(s, job, result)
+		names = append(names, plots...)
 		if err != nil {
 			return err
 		}
-		names = append(names, plots...)
 	}
 	s.note("wrote to %s: %s", o.Out, strings.Join(names, ", "))
 	return nil

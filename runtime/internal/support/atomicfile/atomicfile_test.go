@@ -6,7 +6,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"runtime"
 	"strings"
 	"syscall"
 	"testing"
@@ -46,9 +45,6 @@ func TestReplaces(t *testing.T) {
 		t.Fatal(err)
 	}
 	expectOnly(t, path, "new")
-	if info, _ := os.Stat(path); runtime.GOOS != "windows" && info.Mode() != 0o644 {
-		t.Errorf("mode %v", info.Mode())
-	}
 }
 
 func TestFailureKeepsEarlierFile(t *testing.T) {
@@ -71,16 +67,31 @@ func TestBadPaths(t *testing.T) {
 	}
 }
 
-func TestAbandon(t *testing.T) {
-	t.Cleanup(func() { pending.abandoned = false })
+func TestASetIsReplacedTogether(t *testing.T) {
 	path := earlier(t)
-	err := Write(path, text("new", func() error {
-		Abandon()
-		expectOnly(t, path, "old")
-		return nil
-	}))
-	if later := Write(path, text("later", succeed)); err == nil || later == nil {
-		t.Errorf("errors %v and %v after Abandon", err, later)
+	deep := filepath.Join(filepath.Dir(path), "deep", "down")
+	var s Set
+	err := errors.Join(s.Add(path, text("new", succeed)), s.MakeFolder(deep))
+	if err != nil {
+		t.Fatal(err)
+	}
+	err = s.Add(filepath.Join(deep, "second"), text("", func() error { return syscall.ENOSPC }))
+	s.Discard()
+	if !errors.Is(err, syscall.ENOSPC) {
+		t.Errorf("error %v", err)
+	}
+	expectOnly(t, path, "old")
+}
+
+func TestTryLeavesNothing(t *testing.T) {
+	path := earlier(t)
+	folder := filepath.Dir(path)
+	err := errors.Join(Try(folder, "out", "other"), Try(filepath.Join(folder, "deep", "down"), "out"))
+	if err != nil {
+		t.Error(err)
+	}
+	if Try(path, "out") == nil || Try(filepath.Dir(folder), "fine", filepath.Base(folder)) == nil {
+		t.Error("a file passed as a folder, or a folder as a file")
 	}
 	expectOnly(t, path, "old")
 }
