@@ -47,9 +47,6 @@ func (l *layout) findSeparator(first line, declared, likely byte) error {
 
 // appendRow appends the coordinates in row to points.
 func (l *layout) appendRow(points []float64, row line) ([]float64, error) {
-	if len(row.text) > maxLineBytes {
-		return nil, errLongLine(row)
-	}
 	longer, err := l.appendFields(points, row)
 	if err != nil {
 		if text := withoutRemark(row.text); text != row.text {
@@ -62,7 +59,7 @@ func (l *layout) appendRow(points []float64, row line) ([]float64, error) {
 func (l *layout) appendFields(points []float64, row line) ([]float64, error) {
 	var ok bool
 	if l.fields, ok = split(l.fields, row.text, l.separator); !ok {
-		return nil, errorAt(row.number, "column %d has an unmatched quotation mark; keep each quoted value whole and on one line", len(l.fields))
+		return nil, errorAt(row.number, "column %d has an unmatched quotation mark; close it, and double each one inside a quoted value", len(l.fields))
 	}
 	if count := len(filled(l.fields)); count > l.width || len(l.fields) < l.width {
 		return nil, l.errWidth(row, count)

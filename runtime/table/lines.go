@@ -10,28 +10,15 @@ import (
 // space stands for any run of white space.
 const separators = ";\t,| "
 
+// line is a line of the file, or several that a quoted cell joins.
 type line struct {
 	number int
 	text   string
 }
 
-// cursor walks over the lines of a text. A copy keeps the position.
-type cursor struct {
-	rest   string
-	number int
-}
-
-// next returns the next line that holds more than separators.
-func (c *cursor) next() (line, bool) {
-	for c.rest != "" {
-		var text string
-		text, c.rest, _ = strings.Cut(c.rest, "\n")
-		c.number++
-		if startsNumber(text) || strings.TrimLeftFunc(text, isFiller) != "" {
-			return line{c.number, text}, true
-		}
-	}
-	return line{}, false
+// blank is true of a line that holds nothing but separators.
+func (l line) blank() bool {
+	return !startsNumber(l.text) && strings.TrimLeftFunc(l.text, isFiller) == ""
 }
 
 // startsNumber settles most lines by their first byte.
@@ -130,6 +117,16 @@ func cutField(text string, separator byte) (field, rest string, more bool) {
 		return strings.TrimSpace(text[:i]), text[i+1:], true
 	}
 	return strings.TrimSpace(text), "", false
+}
+
+// endsInQuotation is true if the last field of text opens a quotation and does not close it.
+func endsInQuotation(text string, separator byte) bool {
+	fields, ok := split(nil, text, separator)
+	if ok {
+		return false
+	}
+	_, quoted, _ := strings.Cut(fields[len(fields)-1], `"`)
+	return closingQuote(quoted) < 0
 }
 
 // closingQuote finds the first quotation mark that is not doubled, or -1.

@@ -4,30 +4,56 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/big"
 	"regexp"
 	"strconv"
 	"strings"
+
+	"example.com/contragen/runtime/interval"
 )
 
 var (
 	// respell turns a typeset minus and Fortran's exponent into Go's.
 	respell      = strings.NewReplacer("−", "-", "–", "-", "D", "e", "d", "e")
 	decimalComma = regexp.MustCompile(`^[+-]?\d+,\d+([eE][+-]?\d+)?$`)
+	zero         = regexp.MustCompile(`^[+-]?[0.]+([eE].*)?$`)
 	// grouped could as well be a whole number with a thousands separator.
 	grouped = regexp.MustCompile(`^[+−–-]?[1-9]\d{0,2},\d{3}$`)
 )
 
-// parseNumber reads a finite number with a decimal point or a decimal comma.
-func parseNumber(field string) (float64, error) {
-	text := field
-	if strings.IndexByte(text, ',') >= 0 {
-		if text = respell.Replace(text); decimalComma.MatchString(text) {
-			text = strings.Replace(text, ",", ".", 1)
+// literal returns a number as Go writes it.
+func literal(field string) string {
+	if strings.ContainsAny(field, "xX") {
+		// In hexadecimal, d is a digit.
+		return field
+	}
+	text := respell.Replace(field)
+	if decimalComma.MatchString(text) {
+		return strings.Replace(text, ",", ".", 1)
+	}
+	return text
+}
+
+// enclose returns an interval around the exact value of a field that parseNumber reads as nearest.
+func enclose(field string, nearest float64) interval.Interval {
+	text := literal(field)
+	if zero.MatchString(text) {
+		return interval.Point(0)
+	}
+	// Only a number that underflows can have an exponent much larger than its length.
+	if nearest != 0 {
+		if exact, ok := new(big.Rat).SetString(text); ok {
+			return interval.FromRat(exact)
 		}
 	}
-	value, err := strconv.ParseFloat(text, 64)
+	return interval.Interval{Lo: math.Nextafter(nearest, math.Inf(-1)), Hi: math.Nextafter(nearest, math.Inf(1))}
+}
+
+// parseNumber reads a finite number with a decimal point or a decimal comma.
+func parseNumber(field string) (float64, error) {
+	value, err := strconv.ParseFloat(field, 64)
 	if err != nil {
-		value, err = strconv.ParseFloat(respell.Replace(text), 64)
+		value, err = strconv.ParseFloat(literal(field), 64)
 	}
 	switch {
 	case math.IsNaN(value) || math.IsInf(value, 0):

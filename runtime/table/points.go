@@ -1,87 +1,100 @@
 package table
 
 import (
+	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"strings"
+
+	"example.com/contragen/runtime/interval"
 )
 
-const (
-	maxRows      = 10_000_000
-	maxLineBytes = 1 << 16
-)
+const maxRows = 10_000_000
 
 // Points returns the points of a table, one after another, each with its
 // coordinates in the order of variables. A header may name the columns in any
 // order, and others beside them. There is at least one point, and all are
 // finite. Errors start with file and the line.
 func Points(file string, data []byte, variables []string) ([]float64, error) {
-	text, err := Decode(data)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", file, err)
+	if len(data) > maxBytes {
+		return nil, inFile(file, errTooLarge)
 	}
-	points, err := read(text, variables)
+	var points []float64
+	err := scan(bytes.NewReader(data), variables, func(row Row) bool {
+		points = append(points, row.Point...)
+		return true
+	})
 	if err != nil {
-		return nil, fmt.Errorf("%s:%w", file, err)
+		return nil, inFile(file, err)
 	}
 	return points, nil
 }
 
-func read(text string, variables []string) ([]float64, error) {
+// Row is one point of a table. It is valid until the next is read.
+type Row struct {
+	Line int
+	// Point holds the float nearest to each coordinate, in the order of the variables.
+	Point []float64
+
+	text   string
+	layout *layout
+}
+
+// Enclose returns a box that holds the point exactly as it is written.
+func (r Row) Enclose() []interval.Interval {
+	box := make([]interval.Interval, len(r.Point))
+	for i, column := range r.layout.columns {
+		box[i] = enclose(r.layout.fields[column], r.Point[i])
+	}
+	return box
+}
+
+// scan gives each row to visit, until that returns false. An error may come after rows that it makes doubtful.
+func scan(source io.Reader, variables []string, visit func(Row) bool) error {
 	if len(variables) == 0 {
-		return nil, errors.New("1: there are no variables to read")
+		return errorAt(1, "there are no variables to read")
 	}
-	c := cursor{rest: text}
-	above, err := readPreamble(&c, variables)
-	if err != nil {
-		return nil, err
-	}
-	first, rows := survey(c)
-	if rows == 0 {
-		return nil, errNoPoints(above, variables)
-	}
-	if rows > maxRows {
-		return nil, errorAt(first.number, "the table has %d rows and the limit is %d; split it", rows, maxRows)
+	c := newCursor(source)
+	above := readPreamble(c, variables)
+	first, found := firstRow(c)
+	if c.err != nil || !found {
+		return cmp.Or(c.err, errNoPoints(above, variables))
 	}
 	l, err := above.layout(first, variables)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	points := make([]float64, 0, min(rows*len(variables), len(text)))
+	return scanRows(c, &l, visit)
+}
+
+func scanRows(c *cursor, l *layout, visit func(Row) bool) (err error) {
 	var m marks
-	for row, ok := c.next(); ok; row, ok = c.next() {
+	var point []float64
+	count, separator := 0, string(l.separator)
+	for row, ok := c.next(separator); ok; row, ok = c.next(separator) {
 		if body, ok := row.comment(); ok {
 			if l.mayBeLabelled(row, body) {
-				return nil, errorAt(row.number, "%.60q may be a comment or a labelled row; change the label, or put a space after the comment's marker", row.text)
+				return errorAt(row.number, "%.60q may be a comment or a labelled row; change the label, or put a space after the comment's marker", row.text)
 			}
 			continue
 		}
-		if points, err = l.appendRow(points, row); err != nil {
-			return nil, err
+		if count++; count > maxRows {
+			return errorAt(row.number, "the table has more than the limit of %d rows; split it", maxRows)
+		}
+		point, err = l.appendRow(point[:0], row)
+		if err != nil {
+			return cmp.Or(c.err, err)
 		}
 		for _, column := range l.columns {
 			m.note(row.number, l.fields[column])
 		}
-	}
-	return points, m.check(l.separator)
-}
-
-// survey finds the first row, and a bound on the number of rows that is exact
-// when it is zero or past the limit.
-func survey(c cursor) (first line, rows int) {
-	bound := strings.Count(c.rest, "\n") + 1
-	for l, ok := c.next(); ok; l, ok = c.next() {
-		if _, ok := l.comment(); ok {
-			continue
-		}
-		if rows++; rows == 1 {
-			first = l
-		}
-		if bound <= maxRows {
-			return first, bound
+		if !visit(Row{row.number, point, row.text, l}) {
+			return nil
 		}
 	}
-	return first, rows
+	return cmp.Or(c.err, m.check(l.separator))
 }
 
 func errNoPoints(above preamble, variables []string) error {
@@ -95,11 +108,21 @@ func errNoPoints(above preamble, variables []string) error {
 	return errorAt(1, "the file holds no points; give one row of %s for each", strings.Join(variables, ","))
 }
 
-func errLongLine(l line) error {
-	return errorAt(l.number, "the line has %d bytes and the limit is %d; give each point its own line", len(l.text), maxLineBytes)
+// lineError lacks only the file's name.
+type lineError struct {
+	line    int
+	message string
 }
 
-// errorAt makes an error that lacks only the file's name.
+func (e *lineError) Error() string { return fmt.Sprintf("%d: %s", e.line, e.message) }
+
 func errorAt(line int, format string, args ...any) error {
-	return fmt.Errorf("%d: %s", line, fmt.Sprintf(format, args...))
+	return &lineError{line, fmt.Sprintf(format, args...)}
+}
+
+func inFile(file string, err error) error {
+	if e, ok := errors.AsType[*lineError](err); ok {
+		return fmt.Errorf("%s:%w", file, e)
+	}
+	return fmt.Errorf("%s: %w", file, err)
 }

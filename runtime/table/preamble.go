@@ -17,38 +17,56 @@ type preamble struct {
 	titles, comments []line
 }
 
-// readPreamble moves c to the first row.
-func readPreamble(c *cursor, variables []string) (preamble, error) {
+// readPreamble moves c to the first row, or to the comments just above it.
+func readPreamble(c *cursor, variables []string) preamble {
 	var p preamble
 	// A title may mention every variable, so the last header above the numbers counts.
-	var belowHeader cursor
-	for len(p.titles) < maxTitles {
-		before := *c
-		l, ok := c.next()
+	var belowHeader []line
+	for len(p.titles) < maxTitles && len(belowHeader) < 2*maxTitles {
+		l, ok := c.next(separators)
 		if !ok {
 			break
-		}
-		if len(l.text) > maxLineBytes {
-			return p, errLongLine(l)
 		}
 		if body, ok := l.comment(); ok {
 			p.comments = append(p.comments[max(0, len(p.comments)-maxTitles):], line{l.number, body})
 		} else if separator := declaredSeparator(l.text); separator != 0 && p.header == nil {
 			p.separator = separator
 		} else if h := asHeader(l, variables); h != nil && (p.header == nil || !hasNumber(l.text)) {
-			p.header, belowHeader = h, *c
+			p.header, belowHeader = h, nil
 			p.titles = append(p.titles, l)
+			continue
 		} else if onlyNumbers(l.text) || p.header != nil && p.header.mayHead(l.text) {
-			*c = before
+			c.unread(l)
 			break
 		} else {
 			p.titles = append(p.titles, l)
 		}
+		if p.header != nil {
+			belowHeader = append(belowHeader, l)
+		}
 	}
-	if p.header != nil {
-		*c = belowHeader
+	c.unread(belowHeader...)
+	return p
+}
+
+// firstRow returns the next line that is no comment. It leaves that line to be
+// read again, with the first few comments before it that could be labelled rows.
+func firstRow(c *cursor) (line, bool) {
+	var kept []line
+	for {
+		l, ok := c.next(separators)
+		if !ok {
+			return line{}, false
+		}
+		body, isComment := l.comment()
+		if !isComment {
+			c.unread(append(kept, l)...)
+			return l, true
+		}
+		if len(kept) < maxTitles && !strings.HasPrefix(body, " ") {
+			kept = append(kept, l)
+		}
 	}
-	return p, nil
 }
 
 func declaredSeparator(text string) byte {

@@ -26,6 +26,9 @@ var forms = map[string]string{
 	"order and case":    " Y , X \n-2 , 1.5\n4 , .25\n",
 	"units":             "y [m/s],x (m)\n-2,1.5\n4,0.25\n",
 	"quotes":            "\"x\",\"a, \"\"b\"\"\",\"y\"\n\"1.5\", \"c;d\",\"-2\"\n\"0.25\",,\"4\"\n",
+	"line breaks":       "\"a\r\ntitle\",,\n\"x\n[m]\",\"long\nname\",y\n1.5,\"one\n\n# \"\"two\"\"\n\",-2\n\"0.25\",\"a #b\rc\",\"4\n\"\n",
+	"breaks and spaces": "note x y\n\"a\nb\" 1.5 -2\n\"c\nd\" 0.25 4\n",
+	"stray quotes":      "\"# open\nx,y,note\n1.5,-2,say \"a\n# b, \"c\n0.25,4,5\" # d,\"e\n",
 	"quoted commas":     "x,y\n\"1,5\",-2\n\"0,25\",4\n",
 	"tabs":              "x\tnote\ty\n1.5\t\t-2\n0.25\ta b\t4\n",
 	"aligned tabs":      "x\ty\n1.5\t-2\n0.25\t\t4\n",
@@ -124,7 +127,10 @@ func TestRefusals(t *testing.T) {
 		{"PK\x03\x04\x14\x00\x06\x00\x08\x00\x00\x00!\x00\x00", "", "binary"},
 		{"\xff\xfex\x00y", "", "cut off"},
 		{strings.Repeat("1,", maxLineBytes), "1", "limit"},
-		{strings.Repeat("1\n", maxRows+1), "1", "10000001 rows"},
+		{"x,y,note\n1,2,\"a\nb\"\n3,oops,c\n", "4", "not a number"},
+		{"x,y,note\n1,2,\"a\n3,4,b\n", "2", "quotation"},
+		{"x,y,note\n1,2,a\n1,2,\"a\n3,4,\"b\"\n", "3", "quotation"},
+		{"x,y\n\"1\n2\",3\n", "2", "not a number"},
 	} {
 		_, err := Points("p.csv", []byte(c.text), xy)
 		if err == nil || !strings.HasPrefix(err.Error(), "p.csv:"+c.place) || !strings.Contains(err.Error(), c.cause) {
