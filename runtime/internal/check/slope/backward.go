@@ -1,0 +1,196 @@
+package slope
+
+import (
+	"math"
+
+	"example.com/contragen/runtime/internal/check/bound"
+	"example.com/contragen/runtime/internal/support/dense"
+	"example.com/contragen/runtime/interval"
+)
+
+// negligible is the weighted size below which an error is not worth keeping as a product of two vectors.
+const negligible = 1e-3
+
+// project encloses the values of T(τ)·q(τ), for a column q of polynomials that are within lost of the
+// exact ones, in out. It returns their coefficients, and bounds of their errors in lost.
+func project(inverse []dense.Matrix, magnitudes dense.Matrix, column []Polynomial, lost []float64) ([]Polynomial, []float64) {
+	n := len(column)
+	errors := make([]float64, n)
+	for k := range column {
+		errors[k] = bound.Up(lost[k] + bound.Roundoff(n*len(inverse))*size(column[k][:]))
+	}
+	errors = magnitudes.Apply(errors)
+	sums := make([]Polynomial, n)
+	for i := range sums {
+		var sum [PathDegree + FrameDegree + 1]float64
+		for power, t := range inverse {
+			s := (*Polynomial)(sum[power:])
+			for k, factor := range t[i] {
+				s.addTimes(factor, &column[k])
+			}
+		}
+		sums[i], errors[i] = Polynomial(sum[:]), bound.Up(errors[i]+size(sum[PathDegree+1:]))
+	}
+	return sums, errors
+}
+
+// velocity returns pace·rate - position′, and a bound of its rounding.
+func velocity(pace float64, rate, position []float64) (v Polynomial, lost float64) {
+	for k, c := range rate {
+		v[k] = pace * c
+	}
+	lost = size(v[:])
+	for k := 1; k < len(position); k++ {
+		v[k-1] -= float64(k) * position[k]
+		lost += float64(k) * math.Abs(position[k])
+	}
+	return v, bound.Roundoff(2) * lost
+}
+
+// within encloses the values of any function that is within lost of p.
+func within(p *Polynomial, lost float64) interval.Ball {
+	return p.closely().Add(interval.Ball{Rad: lost})
+}
+
+// reference returns the field as the references alone give it.
+func (b *Bounder) reference(piece *Piece, patience float64) *Field {
+	n := b.tape.Dim
+	f := newField(n)
+	magnitudes := dense.New(n, n)
+	for _, t := range piece.Inverse {
+		magnitudes = magnitudes.Plus(1, bound.Abs(t))
+	}
+	column, lost := make([]Polynomial, n), make([]float64, n)
+	for i, output := range b.tape.Outputs {
+		column[i], lost[i] = velocity(piece.Pace, b.nodes[output].value[:], piece.Centre[i][:])
+	}
+	defect, errors := project(piece.Inverse, magnitudes, column, lost)
+	for i := range defect {
+		f.Defect[i] = within(&defect[i], errors[i])
+	}
+
+	linear, linearErrors := make([][]Polynomial, n), make([][]float64, n)
+	for c := range n {
+		for i, output := range b.tape.Outputs {
+			column[i], lost[i] = velocity(piece.Pace, b.nodes[output].gradient[c][:], b.nodes[i].gradient[c][:])
+		}
+		linear[c], linearErrors[c] = project(piece.Inverse, magnitudes, column, lost)
+		for i := range column {
+			column[i], lost[i] = Polynomial{}, 0
+			copy(column[i][:], b.nodes[i].gradient[c][:])
+		}
+		unit, errors := project(piece.Inverse, magnitudes, column, lost)
+		for i := range unit {
+			f.Linear.Set(i, c, within(&linear[c][i], linearErrors[c][i]))
+			entry := within(&unit[i], errors[i])
+			if i == c {
+				entry = entry.Sub(interval.Ball{Mid: 1})
+			}
+			f.mismatch[i][c] = entry.Mag()
+		}
+	}
+	// The skew part of Linear may vary freely, so the symmetric part is taken before the range.
+	for i := range n {
+		for c := i; c < n; c++ {
+			var sum Polynomial
+			sum.addTimes(-0.5, &linear[c][i])
+			sum.addTimes(-0.5, &linear[i][c])
+			entry := within(&sum, bound.Up((linearErrors[c][i]+linearErrors[i][c])/2+bound.Roundoff(1)*size(sum[:])))
+			f.Decay.Set(i, c, entry)
+			f.Decay.Set(c, i, entry)
+		}
+		f.weights[i] = max(f.Decay.Mid[i][i], 0) + patience
+	}
+	f.Skew = bound.Spread(f.mismatch)
+	return f
+}
+
+// backward encloses the influence of each node by reverse differentiation, and adds the node's errors to the field.
+func (b *Bounder) backward(piece *Piece, f *Field) {
+	for j := range b.nodes {
+		clear(b.nodes[j].influence)
+		clear(b.nodes[j].doubt)
+	}
+	n := b.tape.Dim
+	mid, rad := make([]float64, n), make([]float64, n)
+	for k, output := range b.tape.Outputs {
+		for i := range n {
+			mid[i], rad[i] = piece.Inverse[0][i][k], 0
+			for _, t := range piece.Inverse[1:] {
+				rad[i] += math.Abs(t[i][k])
+			}
+		}
+		b.nodes[output].gain(interval.Ball{Mid: piece.Pace}, mid, rad)
+	}
+	stretches := make([]float64, len(b.nodes))
+	for j := range b.nodes {
+		for c, steepness := range b.nodes[j].steepness {
+			stretches[j] += steepness * steepness / f.weights[c]
+		}
+	}
+	magnitudes, disturbance := make([]float64, n), make([]float64, n)
+	for j := len(b.nodes) - 1; j >= n; j-- {
+		v, push := &b.nodes[j], 0.0
+		for i := range n {
+			v.doubt[i] = bound.Up(v.doubt[i])
+			magnitudes[i] = math.Abs(v.influence[i]) + v.doubt[i]
+			push += v.influence[i] * v.influence[i] / f.weights[i]
+		}
+		for _, link := range v.links {
+			a := &b.nodes[link.argument]
+			a.gain(link.partial, v.influence, v.doubt)
+			switch {
+			case link.drift == 0:
+			case link.drift*link.drift*push*stretches[link.argument] > negligible*negligible:
+				f.addProduct(v, a, link.drift, math.Sqrt(stretches[link.argument]/push))
+			default:
+				dense.AddTo(v.lost, link.drift, a.steepness)
+			}
+		}
+		for c := range v.lost {
+			v.lost[c] = bound.Up(v.lost[c])
+		}
+		for i, magnitude := range magnitudes {
+			dense.AddTo(f.loose[i], magnitude, v.lost)
+		}
+		dense.AddTo(disturbance, v.residual, magnitudes)
+	}
+	for i := range disturbance {
+		f.Disturbance[i] = bound.Up(disturbance[i])
+		f.Defect[i] = f.Defect[i].Add(interval.Ball{Rad: f.Disturbance[i]})
+	}
+	f.finish()
+}
+
+// gain adds factor·(mid ± rad) to the node's influence. Its radii are left to be rounded up.
+func (v *node) gain(factor interval.Ball, mid, rad []float64) {
+	magnitude, unsure := factor.Mag(), bound.Up(factor.Rad+bound.Roundoff(1)*math.Abs(factor.Mid))
+	for i := range v.influence {
+		v.influence[i] += factor.Mid * mid[i]
+		v.doubt[i] += magnitude*rad[i] + unsure*math.Abs(mid[i]) + bound.Roundoff(1)*math.Abs(v.influence[i])
+	}
+}
+
+// addProduct adds the error δ·l·gᵀ, where |δ| ≤ drift, l is the influence of v and g the gradient of a.
+// For any balance > 0, its symmetric part is ⪯ drift/2·(balance·l·lᵀ + g·gᵀ/balance).
+// That is used for the midpoints of l and g, and the rest is bounded entry by entry.
+func (f *Field) addProduct(v, a *node, drift, balance float64) {
+	n := len(v.influence)
+	vectors := dense.New(3, n)
+	left, right, weighed := vectors[0], vectors[1], vectors[2]
+	// first·second ≥ drift, so the scaled vectors' product covers the error.
+	first := math.Sqrt(drift) * math.Sqrt(balance)
+	second := bound.Up(drift / first)
+	for c := range n {
+		left[c], right[c] = first*v.influence[c], second*a.gradient[c][0]
+		weighed[c] = bound.Up(drift * math.Abs(a.gradient[c][0]))
+		v.lost[c] += drift * bound.Up(size(a.gradient[c][1:]))
+	}
+	for i := range n {
+		dense.AddTo(f.loose[i], v.doubt[i], weighed)
+		dense.AddTo(f.paired[i], math.Abs(v.influence[i]), weighed)
+		dense.AddTo(f.Demand[i][i:], left[i]/2, left[i:])
+		dense.AddTo(f.Demand[i][i:], right[i]/2, right[i:])
+	}
+	f.products += 2
+}
