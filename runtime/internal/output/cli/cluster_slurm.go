@@ -11,6 +11,7 @@ import (
 	"github.com/alecthomas/kong"
 
 	"example.com/contragen/runtime/internal/search/shard"
+	"example.com/contragen/runtime/internal/support/atomicfile"
 )
 
 type slurmCommand struct {
@@ -32,6 +33,12 @@ func (c *slurmCommand) Run(s *session) error {
 			if *path, err = filepath.Abs(*path); err != nil {
 				return err
 			}
+		}
+	}
+	if c.Out != "" {
+		err = atomicfile.Try(c.Out, certificateFile, reportFile)
+		if err != nil {
+			return fmt.Errorf("--out: %w", err)
 		}
 	}
 	batch := shard.Batch{
@@ -56,7 +63,8 @@ func (c *slurmCommand) Run(s *session) error {
 			lines = append(lines, step.Command)
 		}
 	default:
-		if err := shard.Submit(s.ctx, steps, s.stderr); err != nil {
+		err = shard.Submit(s.ctx, steps, s.stderr)
+		if err != nil {
 			return err
 		}
 		for _, step := range steps {

@@ -2,13 +2,11 @@ package shard
 
 import (
 	"bytes"
-	"context"
+	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -53,29 +51,51 @@ type Step struct {
 // Prepare writes the scripts and a copy of this program into the folder, and
 // returns the steps that are unfinished.
 func (b Batch) Prepare() ([]Step, error) {
+	common, commonErr := sortOptions(b.Options)
+	merge, mergeErr := sortOptions(b.MergeOptions)
+	err := cmp.Or(commonErr, mergeErr, checkEnvironment())
+	if err != nil {
+		return nil, err
+	}
+	if merge.throttle != "" {
+		return nil, errors.New("the merge is one job and no array; give --array with --sbatch")
+	}
+	if common.wait || merge.wait {
+		merge.plain = append(merge.plain, "--wait")
+	}
 	scripts := map[string]string{
-		"solve": b.script("solve", "solve-%j", quote(slices.Concat([]string{"solve", ".", fmt.Sprint("--shards=", b.Shards)}, b.SolveFlags)...)),
-		"shard": b.script("shard", "shard-%A_%a", `shard . "$SLURM_ARRAY_TASK_ID"`),
-		"merge": b.script("merge", "merge-%j", quote(slices.Concat([]string{"merge", "."}, b.MergeFlags)...)) + `cat "$0" > ` + receipt + "\n",
+		"solve": b.script("solve", quote(slices.Concat([]string{"solve", ".", fmt.Sprint("--shards=", b.Shards)}, b.SolveFlags)...)),
+		"shard": b.script("shard", `shard . "$SLURM_ARRAY_TASK_ID"`),
+		"merge": b.script("merge", quote(slices.Concat([]string{"merge", "."}, b.MergeFlags)...)) + `cat "$0" > ` + receipt + "\n",
 	}
 	steps := b.unfinished(scripts["merge"])
 	if steps == nil {
 		return nil, nil
 	}
-	if err := os.MkdirAll(filepath.Join(b.Dir, "slurm"), 0o777); err != nil {
+	err = os.MkdirAll(filepath.Join(b.Dir, "slurm"), 0o777)
+	if err != nil {
 		return nil, err
 	}
-	if err := os.Remove(filepath.Join(b.Dir, receipt)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	err = os.Remove(filepath.Join(b.Dir, receipt))
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
 	for i := range steps {
 		step := &steps[i]
 		step.script = filepath.Join(b.Dir, "slurm", step.Name+".sh")
-		if err := writeProgram(step.script, []byte(scripts[step.Name])); err != nil {
+		err = writeProgram(step.script, []byte(scripts[step.Name]))
+		if err != nil {
 			return nil, err
 		}
+		step.options = append(logOptions(b.Dir, logName(step.Name)), common.plain...)
+		if step.Name == "merge" {
+			step.options = append(step.options, merge.plain...)
+		}
 		// Of two options with one name sbatch takes the later, so the ones that the chain needs come last.
-		step.options = slices.Concat(b.Options, step.options, []string{"--parsable", "--chdir=" + b.Dir})
+		step.options = append(step.options, "--parsable", "--chdir="+b.Dir)
+		if step.Array != "" {
+			step.options = append(step.options, "--array="+step.Array+common.throttle)
+		}
 		command := "sbatch " + quote(step.options...)
 		if i > 0 {
 			command += " " + strings.Join(after(`"${`+steps[i-1].Name+`%%;*}"`), " ")
@@ -87,19 +107,15 @@ func (b Batch) Prepare() ([]Step, error) {
 
 func (b Batch) unfinished(mergeScript string) (steps []Step) {
 	if b.Plan == nil {
-		steps = []Step{{Name: "solve"}, arrayStep(fmt.Sprint("0-", b.Shards-1))}
+		steps = []Step{{Name: "solve"}, {Name: "shard", Array: fmt.Sprint("0-", b.Shards-1)}}
 	} else if indices := b.Plan.Unfinished(); indices != nil {
-		steps = []Step{arrayStep(ranges(indices))}
+		steps = []Step{{Name: "shard", Array: ranges(indices)}}
 	} else if done, _ := os.ReadFile(filepath.Join(b.Dir, receipt)); string(done) == mergeScript {
 		if _, err := os.Stat(b.Certificate); err == nil {
 			return nil
 		}
 	}
-	return append(steps, Step{Name: "merge", options: b.MergeOptions})
-}
-
-func arrayStep(array string) Step {
-	return Step{Name: "shard", Array: array, options: []string{"--array=" + array}}
+	return append(steps, Step{Name: "merge"})
 }
 
 // after returns the options to wait for a job. Without the second, its failure would leave this one queued for ever.
@@ -107,8 +123,21 @@ func after(job string) []string {
 	return []string{"--dependency=afterok:" + job, "--kill-on-invalid-dep=yes"}
 }
 
-func (b Batch) script(step, log, arguments string) string {
-	return strings.NewReplacer("{{step}}", step, "{{log}}", log, "{{folder}}", quote(b.Dir), "{{arguments}}", arguments).Replace(templates.Slurm)
+// logName returns the pattern from which Slurm names a step's log.
+func logName(step string) string {
+	if step == "shard" {
+		return "shard-%A_%a"
+	}
+	return step + "-%j"
+}
+
+func (b Batch) script(step, arguments string) string {
+	enter := "cd " + quote(b.Dir)
+	if unspeakable(b.Dir) {
+		log := strings.NewReplacer("%j", "${SLURM_JOB_ID}", "%A", "${SLURM_ARRAY_JOB_ID}", "%a", "${SLURM_ARRAY_TASK_ID}").Replace(logName(step))
+		enter += fmt.Sprintf("\nexec >\"slurm/%s.log\" 2>&1", log)
+	}
+	return strings.NewReplacer("{{step}}", step, "{{log}}", logName(step), "{{enter}}", enter, "{{arguments}}", arguments).Replace(templates.Slurm)
 }
 
 // copyVerifier gives the jobs a program that outlasts a cache, on a file system that they see.
@@ -126,62 +155,18 @@ func (b Batch) copyVerifier() error {
 
 // writeProgram leaves an equal file in place, since jobs on other nodes may be running it.
 func writeProgram(path string, content []byte) error {
-	if present, _ := os.ReadFile(path); !bytes.Equal(present, content) {
-		err := atomicfile.Write(path, func(w io.Writer) error {
-			_, err := w.Write(content)
-			return err
-		})
-		if err != nil {
-			return err
-		}
+	present, _ := os.ReadFile(path)
+	info, err := os.Stat(path)
+	if err == nil && info.Mode()&0o100 != 0 && bytes.Equal(present, content) {
+		return nil
 	}
-	return os.Chmod(path, 0o755)
-}
-
-// Submit hands the steps to sbatch, whose own messages go to stderr, and fills in their job numbers.
-func Submit(ctx context.Context, steps []Step, stderr io.Writer) error {
-	var queued []string
-	for i, step := range steps {
-		arguments := step.options
-		if i > 0 {
-			arguments = slices.Concat(arguments, after(steps[i-1].Job))
-		}
-		job, err := sbatch(ctx, append(arguments, step.script), stderr)
-		switch {
-		case errors.Is(err, exec.ErrNotFound):
-			return errors.New("sbatch is not on the PATH: run this on a node that can submit Slurm jobs, or see the commands with --dry-run")
-		case err != nil:
-			return step.refusal(err, queued)
-		}
-		steps[i].Job, queued = job, append(queued, job)
-	}
-	return nil
-}
-
-func (step Step) refusal(cause error, queued []string) error {
-	err := fmt.Errorf("sbatch did not take the %s job: %w", step.Name, cause)
-	if step.Array != "" {
-		err = fmt.Errorf("%w; if the array %s is at fault, use at most MaxArraySize shards", err, step.Array)
-	}
-	if queued != nil {
-		err = fmt.Errorf("%w; the jobs before it are queued, and \"scancel %s\" removes them", err, strings.Join(queued, " "))
-	}
-	return err
-}
-
-func sbatch(ctx context.Context, arguments []string, stderr io.Writer) (job string, err error) {
-	command := exec.CommandContext(ctx, "sbatch", arguments...)
-	command.Stderr = stderr
-	output, err := command.Output()
+	set := atomicfile.Set{Mode: 0o777}
+	defer set.Discard()
+	err = set.Add(path, atomicfile.Bytes(content))
 	if err != nil {
-		return "", err
+		return err
 	}
-	// The answer is NUMBER or NUMBER;CLUSTER, and a site's wrapper may add lines around it.
-	match := regexp.MustCompile(`(?m)^(\d+)(;.*)?$`).FindSubmatch(output)
-	if match == nil {
-		return "", fmt.Errorf("it printed %q in place of a job number", output)
-	}
-	return string(match[1]), nil
+	return set.Commit()
 }
 
 // quote joins words so that a POSIX shell reads each back as it is.

@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -31,6 +32,7 @@ while [ -e "$CALLS/$n" ]; do n=$((n + 1)); done
 [ "$n" != "$REFUSE" ] || { echo "sbatch: error: no such partition" >&2; exit 1; }
 printf '%s\n' "$@" > "$CALLS/$n"
 echo "10$n;cluster"
+[ "$n" != "$FAIL" ]
 `
 
 // fakeSlurm puts fakeSbatch on the PATH. It returns a function that takes the calls made since its last use.
@@ -56,7 +58,7 @@ func (v verifier) fakeSlurm() (take func() [][]string) {
 func (v verifier) runJob(call []string, task int) {
 	v.Helper()
 	command := exec.Command(call[len(call)-1])
-	command.Env = append(os.Environ(), fmt.Sprint("SLURM_ARRAY_TASK_ID=", task), "SLURM_CPUS_ON_NODE=2")
+	command.Env = append(os.Environ(), fmt.Sprint("SLURM_ARRAY_TASK_ID=", task), "SLURM_CPUS_ON_NODE=2", "SLURM_JOB_ID=7")
 	if output, err := command.CombinedOutput(); err != nil {
 		v.Fatalf("%s: %v\n%s", command, err, output)
 	}
@@ -76,6 +78,9 @@ func TestSlurmSubmitsWhatIsUnfinished(t *testing.T) {
 		"--sbatch", "--comment=a b", "--sbatch=-pshort", "--sbatch-merge", "--mem=8G"}, search...)
 	call := func(step, after string, own ...string) []string {
 		words := slices.Concat([]string{"--cpus-per-task=2", "--comment=a b", "-pshort"}, own, []string{"--parsable", "--chdir=" + dir})
+		if step == "shard" {
+			words = append(slices.Delete(words, 3, 4), own...)
+		}
 		if after != "" {
 			words = append(words, "--dependency=afterok:"+after, "--kill-on-invalid-dep=yes")
 		}
@@ -128,8 +133,66 @@ func TestSlurmErrors(t *testing.T) {
 	command := []string{"slurm", t.TempDir(), "--shards", "2"}
 	v.refuses(append(command, "--sbatch", "30"), "--sbatch", "--time=30")
 	v.refuses(append(command, "--sbatch"), "--sbatch", "--time=30")
+	for option, cause := range map[string]string{
+		"--array=0-1": "--array=%N", "-a1": "--array=%N", "--test-only": "--dry-run", "--wrap=ls": "--dry-run", "-HV": "--dry-run",
+		"--": "--dry-run", "--clusters=a,b": "share a cluster", "-Mall": "share a cluster",
+	} {
+		v.refuses(append(command, "--sbatch="+option), cause)
+	}
+	v.refuses(append(command, "--sbatch-merge=--array=%2"), "no array")
+	v.refuses(append(command, "--out", os.Args[0]), "--out")
+	t.Setenv("SBATCH_ARRAY_INX", "1-3")
+	v.refuses(command, "SBATCH_ARRAY_INX")
+	t.Setenv("SBATCH_ARRAY_INX", "")
 	t.Setenv("REFUSE", "2")
 	v.refuses(command, "no such partition", "did not take the shard job", "scancel 101")
 	t.Setenv("PATH", t.TempDir())
 	v.refuses(command, "sbatch is not on the PATH", "--dry-run")
+}
+
+func TestSlurmGivesEachOptionToTheRightJobs(t *testing.T) {
+	v := verifier{t, planar()}
+	take := v.fakeSlurm()
+	dir := t.TempDir()
+	for options, want := range map[string][3]string{
+		"--quiet --qu -Q --qos=a": {"--qos=a", "--qos=a --array=0-1", "--qos=a"},
+		"--array=0-99%1":          {"", "--array=0-1%1", ""},
+		"-HQa%4 -Mone":            {"-H -Mone", "-H -Mone --array=0-1%4", "-H -Mone"},
+		"-W --wait-all-nodes=1":   {"--wait-all-nodes=1", "--wait-all-nodes=1 --array=0-1", "--wait-all-nodes=1 --wait"},
+		"-JQuiet":                 {"-JQuiet", "-JQuiet --array=0-1", "-JQuiet"},
+	} {
+		command := []string{"slurm", dir, "--shards", "2"}
+		for option := range strings.FieldsSeq(options) {
+			command = append(command, "--sbatch="+option)
+		}
+		v.run(0, command...)
+		var got [3]string
+		for i, call := range take() {
+			got[i] = strings.Join(slices.DeleteFunc(call, chained.MatchString), " ")
+		}
+		if got != want {
+			t.Errorf("%s: sbatch got %q, want %q", options, got, want)
+		}
+	}
+	t.Setenv("FAIL", "3")
+	v.refuses([]string{"slurm", dir, "--shards", "2", "--sbatch=--wait"}, "the merge job 103 failed")
+}
+
+// chained matches the words that every submission has.
+var chained = regexp.MustCompile(`^(--parsable|--chdir|--dependency|--kill-on|/)`)
+
+func TestSlurmLogsInFoldersThatLookLikePatterns(t *testing.T) {
+	v := verifier{t, planar()}
+	take := v.fakeSlurm()
+	parent := t.TempDir()
+	v.run(0, "slurm", parent+"/100%j", "--shards", "2")
+	if got, want := take()[1][0], "--output="+parent+"/100%%j/slurm/shard-%A_%a.log"; got != want {
+		t.Errorf("sbatch got %s, want %s", got, want)
+	}
+	v.run(0, "slurm", parent+`/a\b`, "--shards", "2", "--vertices", "140,120")
+	solve := take()[0]
+	v.runJob(solve, 0)
+	if log := v.read(parent+`/a\b/slurm`, "solve-7.log"); solve[0] != "--output=/dev/null" || !bytes.Contains(log, []byte("solved")) {
+		t.Errorf("sbatch got %q, and the log is %q", solve, log)
+	}
 }

@@ -120,6 +120,15 @@ await "the queue to drain" queue_is_empty
 [ "$(state_of "$(job_of merge)")" = CANCELLED ] || fail "the merge was not cancelled"
 grep -q 'not proved' unstable/slurm/solve-*.log || fail "the log does not say why"
 
+echo "== Folders that look like patterns, and options that suit only one of the jobs"
+for dir in '100%j' 'back\slash %j'; do
+	./verifier slurm "$dir" --shards 2 --no-grow --no-plots --sbatch=--quiet --sbatch=--array=0-1%1 --sbatch=--wait | tee submitted
+	grep -q ': proved' "$dir/slurm/merge-$(job_of merge).log" || fail "$dir has no log of the merge"
+	[ -e "$dir/slurm/shard-$(job_of shard)_1.log" ] || fail "$dir has no log of a shard"
+	logs=("$dir"/slurm/*.log)
+	[ ${#logs[@]} = 4 ] || fail "the solve or the merge ran as an array"
+done
+
 echo "== An array beyond MaxArraySize is an error"
 if ./verifier slurm wide --shards 21 --sbatch --hold 2>&1 | tee submitted; then
 	fail "it was taken"
