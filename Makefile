@@ -1,7 +1,11 @@
 GOLANGCI_LINT = github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
-SOUNDNESS = ./runtime/interval ./runtime/internal/soundness ./runtime/internal/check/cpa ./runtime/internal/check/flow
+SOUNDNESS = ./runtime/interval ./runtime/internal/soundness ./runtime/internal/check/...
 RUN = bin/contragen run
 FUZZTIME = 30s
+
+# contragen compiles verifiers with these settings. With the same ones here, Go compiles each library once.
+export GOFLAGS += -trimpath
+export CGO_ENABLED = 0
 
 .PHONY: demo build generate test test-targets test-slurm fuzz lint bench paper basins dist clean
 
@@ -10,7 +14,7 @@ demo: build
 	$(RUN) examples/vanderpol/system.toml
 
 build:
-	CGO_ENABLED=0 go build -trimpath -o bin/ ./gen/cmd/contragen
+	go build -o bin/ ./gen/cmd/contragen
 
 generate:
 	go generate ./...
@@ -22,7 +26,7 @@ test:
 test-targets:
 	go test -timeout 30m -run TestCrossCompile ./gen/cmd/contragen
 	GOAMD64=v3 go test $(SOUNDNESS)
-	GOARCH=arm64 CGO_ENABLED=0 go test -short -exec qemu-aarch64 $(SOUNDNESS)
+	GOARCH=arm64 go test -short -exec qemu-aarch64 $(SOUNDNESS)
 
 # Runs a job on a private Slurm in a network namespace. Needs root and Debian's slurmctld, slurmd and slurm-client.
 test-slurm:
@@ -39,7 +43,7 @@ lint:
 	go vet ./...
 	go run $(GOLANGCI_LINT) run ./...
 
-# Whole processes against the C baseline in ../shared, if it is there.
+# Whole processes against the C baseline, which needs gcc and libopenblas-dev.
 bench:
 	go run ./gen/internal/race $(BENCHFLAGS)
 

@@ -16,6 +16,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
@@ -41,10 +42,19 @@ func TestCrossCompile(t *testing.T) {
 	runScripts(t, "cross")
 }
 
+// compileRuntime fills Go's cache, which scripts that start together would otherwise each do.
+var compileRuntime = sync.OnceValue(func() error {
+	command := exec.Command("go", "build", "-trimpath", "example.com/contragen/runtime/verifier")
+	command.Env, command.Stderr = append(os.Environ(), "CGO_ENABLED=0"), os.Stderr
+	return command.Run()
+})
+
 func runScripts(t *testing.T, folder string) {
 	if runtime.GOOS == "windows" {
 		t.Skip("the scripts need a Unix shell")
 	}
+	// A folder has too few scripts to keep the processors busy.
+	t.Parallel()
 	root, err := filepath.Abs("../../..")
 	if err != nil {
 		t.Fatal(err)
@@ -56,6 +66,12 @@ func runScripts(t *testing.T, folder string) {
 	var settings map[string]string
 	if err := json.Unmarshal(answer, &settings); err != nil {
 		t.Fatal(err)
+	}
+	if folder != "commands" {
+		err = compileRuntime()
+		if err != nil {
+			t.Fatal(err)
+		}
 	}
 	// The scripts share Go's caches, and ask a proxy only for what those lack.
 	settings["GOPROXY"] = "file://" + settings["GOMODCACHE"] + "/cache/download," + settings["GOPROXY"]
