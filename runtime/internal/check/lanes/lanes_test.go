@@ -182,7 +182,9 @@ func TestFloatsAreThoseOfGo(t *testing.T) {
 	numbers := []float64{0, math.Copysign(0, -1), 1, -2.5, 0.1, 5e-324, 1e308, math.Inf(1), math.Inf(-1), math.NaN()}
 	for i, x := range numbers {
 		for j, y := range numbers {
-			choose := func(condition bool, yes, no float64) float64 { return map[bool]float64{true: yes, false: no}[condition] }
+			choose := func(condition bool, yes, no float64) float64 {
+				return map[bool]float64{true: yes, false: no}[condition]
+			}
 			want := []float64{
 				x + y, x - y, x * y, x / y, -x, math.Abs(x), math.Sqrt(x), min(x, y), max(x, y),
 				choose(x < y, 1, 0), choose(x > 0, y, 7), math.FMA(x, 3, math.FMA(-y, y, x*y)), x - y,
