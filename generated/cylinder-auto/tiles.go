@@ -5,18 +5,16 @@ package cylinderauto
 import (
 	"example.com/contragen/runtime/interval"
 	"example.com/contragen/runtime/system"
+	"slices"
 )
 
 // FieldTile stores f at each vertex of a tile, and covers its error in the tile's slack.
 func (k *kernels) FieldTile(tile *system.Tile) {
 	inner := tile.Inner
-	f1Slack := tile.Slack[0]
-	f2Slack := tile.Slack[1]
-	f3Slack := tile.Slack[2]
+	var uniforms [6]float64
+	var columns [504]float64
 	c0 := k.balls[0] // = 1
 	c1 := k.balls[1] // = 10
-	t10Column := make([]interval.Ball, system.Lanes+1)[:len(inner)]
-	f3Column := make([]float64, system.Lanes+1)[:len(inner)]
 	for i := range inner {
 		z := interval.Ball{Mid: inner[i]}
 		t9 := z.Sqr()
@@ -24,9 +22,8 @@ func (k *kernels) FieldTile(tile *system.Tile) {
 		t17 := t9.Sub(c0)
 		t18 := z.Mul(t17)
 		t19 := c1.Mul(t18)
-		f3 := system.Cover(&f3Slack, t19) // = 10*z*(-1 + z^2)
-		t10Column[i] = t10
-		f3Column[i] = f3
+		columns[i], columns[i+72] = t10.Mid, t10.Rad
+		columns[i+288], columns[i+360] = t19.Mid, t19.Rad
 	}
 	for row := range tile.Rows {
 		x := interval.Ball{Mid: tile.Outer[row*2]}
@@ -37,49 +34,26 @@ func (k *kernels) FieldTile(tile *system.Tile) {
 		t6 := t3.Add(t5)
 		t7 := x.Mul(t6)
 		t13 := y.Mul(t6)
-		start := row * len(inner)
-		f1Row := tile.Data[start+73824:][:len(inner)]
-		f2Row := tile.Data[start+79976:][:len(inner)]
-		f3Row := tile.Data[start+86128:][:len(inner)]
-		for i := range inner {
-			t10 := t10Column[i]
-			f3 := f3Column[i]
-			t11 := y.Mul(t10)
-			t12 := t7.Sub(t11)
-			t14 := x.Mul(t10)
-			t15 := t13.Add(t14)
-			f1 := system.Cover(&f1Slack, t12) // = x*(-1 + x^2 + y^2) - y*(1 + z^2)
-			f2 := system.Cover(&f2Slack, t15) // = y*(-1 + x^2 + y^2) + x*(1 + z^2)
-			f1Row[i] = f1
-			f2Row[i] = f2
-			f3Row[i] = f3
-		}
+		uniforms[0] = y.Mid
+		uniforms[1], uniforms[2] = t7.Mid, t7.Rad
+		uniforms[3] = x.Mid
+		uniforms[4], uniforms[5] = t13.Mid, t13.Rad
+		k.FieldRow(tile.Data[row*len(inner):], columns[:], uniforms[:], len(inner))
 	}
-	tile.Slack[0] = f1Slack
-	tile.Slack[1] = f2Slack
-	tile.Slack[2] = f3Slack
+	tile.Slack[0] = max(tile.Slack[0], slices.Max(columns[144:144+len(inner)])) // = x*(-1 + x^2 + y^2) - y*(1 + z^2)
+	tile.Slack[1] = max(tile.Slack[1], slices.Max(columns[216:216+len(inner)])) // = y*(-1 + x^2 + y^2) + x*(1 + z^2)
+	tile.Slack[2] = max(tile.Slack[2], slices.Max(columns[432:432+len(inner)])) // = 10*z*(-1 + z^2)
 }
 
 // MetricTile does the same for f and Df, and stores Q = P Df + Dfᵀ P.
 func (k *kernels) MetricTile(tile *system.Tile) {
 	inner := tile.Inner
-	f1Slack := tile.Slack[0]
-	f2Slack := tile.Slack[1]
-	f3Slack := tile.Slack[2]
-	df11Slack := tile.Slack[3]
-	df12Slack := tile.Slack[4]
-	df13Slack := tile.Slack[5]
-	df21Slack := tile.Slack[6]
-	df22Slack := tile.Slack[7]
-	df23Slack := tile.Slack[8]
-	df33Slack := tile.Slack[11]
+	var uniforms [16]float64
+	var columns [1224]float64
 	c0 := k.balls[0] // = 1
 	c1 := k.balls[1] // = 10
 	c2 := k.balls[2] // = 2
 	c3 := k.balls[3] // = 20
-	t10Column := make([]interval.Ball, system.Lanes+1)[:len(inner)]
-	f3Column := make([]float64, system.Lanes+1)[:len(inner)]
-	df33Column := make([]float64, system.Lanes+1)[:len(inner)]
 	for i := range inner {
 		z := interval.Ball{Mid: inner[i]}
 		t9 := z.Sqr()
@@ -90,11 +64,10 @@ func (k *kernels) MetricTile(tile *system.Tile) {
 		t34 := c3.Mul(t9)
 		t35 := c1.Mul(t17)
 		t36 := t34.Add(t35)
-		f3 := system.Cover(&f3Slack, t19)     // = 10*z*(-1 + z^2)
-		df33 := system.Cover(&df33Slack, t36) // = 20*z^2 + 10*(-1 + z^2)
-		t10Column[i] = t10
-		f3Column[i] = f3
-		df33Column[i] = df33
+		columns[i], columns[i+72] = t10.Mid, t10.Rad
+		columns[i+144] = z.Mid
+		columns[i+360], columns[i+432] = t19.Mid, t19.Rad
+		columns[i+1008], columns[i+1080] = t36.Mid, t36.Rad
 	}
 	for row := range tile.Rows {
 		x := interval.Ball{Mid: tile.Outer[row*2]}
@@ -112,69 +85,25 @@ func (k *kernels) MetricTile(tile *system.Tile) {
 		t26 := c2.Mul(y)
 		t30 := c2.Mul(t5)
 		t31 := t30.Add(t6)
-		df11 := system.Cover(&df11Slack, t22) // = 2*x^2 + (-1 + x^2 + y^2)
-		df22 := system.Cover(&df22Slack, t31) // = 2*y^2 + (-1 + x^2 + y^2)
-		start := row * len(inner)
-		p11Row := tile.Data[start:][:len(inner)]
-		p12Row := tile.Data[start+6152:][:len(inner)]
-		p13Row := tile.Data[start+12304:][:len(inner)]
-		p22Row := tile.Data[start+18456:][:len(inner)]
-		p23Row := tile.Data[start+24608:][:len(inner)]
-		p33Row := tile.Data[start+30760:][:len(inner)]
-		q11Row := tile.Data[start+36912:][:len(inner)]
-		q12Row := tile.Data[start+43064:][:len(inner)]
-		q13Row := tile.Data[start+49216:][:len(inner)]
-		q22Row := tile.Data[start+55368:][:len(inner)]
-		q23Row := tile.Data[start+61520:][:len(inner)]
-		q33Row := tile.Data[start+67672:][:len(inner)]
-		f1Row := tile.Data[start+73824:][:len(inner)]
-		f2Row := tile.Data[start+79976:][:len(inner)]
-		f3Row := tile.Data[start+86128:][:len(inner)]
-		for i := range inner {
-			z := interval.Ball{Mid: inner[i]}
-			t10 := t10Column[i]
-			f3 := f3Column[i]
-			df33 := df33Column[i]
-			t11 := y.Mul(t10)
-			t12 := t7.Sub(t11)
-			t14 := x.Mul(t10)
-			t15 := t13.Add(t14)
-			t25 := t24.Sub(t10)
-			t27 := t26.Mul(z)
-			t28 := t27.Neg()
-			t29 := t24.Add(t10)
-			t32 := t23.Mul(z)
-			f1 := system.Cover(&f1Slack, t12)     // = x*(-1 + x^2 + y^2) - y*(1 + z^2)
-			f2 := system.Cover(&f2Slack, t15)     // = y*(-1 + x^2 + y^2) + x*(1 + z^2)
-			df12 := system.Cover(&df12Slack, t25) // = 2*x*y - (1 + z^2)
-			df13 := system.Cover(&df13Slack, t28) // = -2*y*z
-			df21 := system.Cover(&df21Slack, t29) // = 2*x*y + (1 + z^2)
-			df23 := system.Cover(&df23Slack, t32) // = 2*x*z
-			f1Row[i] = f1
-			f2Row[i] = f2
-			f3Row[i] = f3
-			p11 := p11Row[i]
-			p12 := p12Row[i]
-			p13 := p13Row[i]
-			p22 := p22Row[i]
-			p23 := p23Row[i]
-			p33 := p33Row[i]
-			q11Row[i] = 2 * (float64(p11*df11) + float64(p12*df21))
-			q12Row[i] = float64(p11*df12) + float64(p12*df11) + float64(p12*df22) + float64(p22*df21)
-			q13Row[i] = float64(p11*df13) + float64(p13*df11) + float64(p12*df23) + float64(p23*df21) + float64(p13*df33)
-			q22Row[i] = 2 * (float64(p12*df12) + float64(p22*df22))
-			q23Row[i] = float64(p12*df13) + float64(p13*df12) + float64(p22*df23) + float64(p23*df22) + float64(p23*df33)
-			q33Row[i] = 2 * (float64(p13*df13) + float64(p23*df23) + float64(p33*df33))
-		}
+		uniforms[0] = y.Mid
+		uniforms[1], uniforms[2] = t7.Mid, t7.Rad
+		uniforms[3] = x.Mid
+		uniforms[4], uniforms[5] = t13.Mid, t13.Rad
+		uniforms[6], uniforms[7] = t24.Mid, t24.Rad
+		uniforms[8], uniforms[9] = t26.Mid, t26.Rad
+		uniforms[10], uniforms[11] = t23.Mid, t23.Rad
+		uniforms[12], uniforms[13] = t22.Mid, t22.Rad
+		uniforms[14], uniforms[15] = t31.Mid, t31.Rad
+		k.MetricRow(tile.Data[row*len(inner):], columns[:], uniforms[:], len(inner))
 	}
-	tile.Slack[0] = f1Slack
-	tile.Slack[1] = f2Slack
-	tile.Slack[2] = f3Slack
-	tile.Slack[3] = df11Slack
-	tile.Slack[4] = df12Slack
-	tile.Slack[5] = df13Slack
-	tile.Slack[6] = df21Slack
-	tile.Slack[7] = df22Slack
-	tile.Slack[8] = df23Slack
-	tile.Slack[11] = df33Slack
+	tile.Slack[0] = max(tile.Slack[0], slices.Max(columns[216:216+len(inner)]))     // = x*(-1 + x^2 + y^2) - y*(1 + z^2)
+	tile.Slack[1] = max(tile.Slack[1], slices.Max(columns[288:288+len(inner)]))     // = y*(-1 + x^2 + y^2) + x*(1 + z^2)
+	tile.Slack[2] = max(tile.Slack[2], slices.Max(columns[504:504+len(inner)]))     // = 10*z*(-1 + z^2)
+	tile.Slack[3] = max(tile.Slack[3], slices.Max(columns[576:576+len(inner)]))     // = 2*x^2 + (-1 + x^2 + y^2)
+	tile.Slack[4] = max(tile.Slack[4], slices.Max(columns[648:648+len(inner)]))     // = 2*x*y - (1 + z^2)
+	tile.Slack[5] = max(tile.Slack[5], slices.Max(columns[720:720+len(inner)]))     // = -2*y*z
+	tile.Slack[6] = max(tile.Slack[6], slices.Max(columns[792:792+len(inner)]))     // = 2*x*y + (1 + z^2)
+	tile.Slack[7] = max(tile.Slack[7], slices.Max(columns[864:864+len(inner)]))     // = 2*y^2 + (-1 + x^2 + y^2)
+	tile.Slack[8] = max(tile.Slack[8], slices.Max(columns[936:936+len(inner)]))     // = 2*x*z
+	tile.Slack[11] = max(tile.Slack[11], slices.Max(columns[1152:1152+len(inner)])) // = 20*z^2 + 10*(-1 + z^2)
 }

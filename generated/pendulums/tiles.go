@@ -5,25 +5,21 @@ package pendulums
 import (
 	"example.com/contragen/runtime/interval"
 	"example.com/contragen/runtime/system"
+	"slices"
 )
 
 // FieldTile stores f at each vertex of a tile, and covers its error in the tile's slack.
 func (k *kernels) FieldTile(tile *system.Tile) {
 	inner := tile.Inner
-	f1Slack := tile.Slack[0]
-	f2Slack := tile.Slack[1]
-	f3Slack := tile.Slack[2]
-	f4Slack := tile.Slack[3]
+	var uniforms [5]float64
+	var columns [504]float64
 	c0 := k.balls[0] // = damping
 	c1 := k.balls[1] // = coupling
-	t16Column := make([]interval.Ball, system.Lanes+1)[:len(inner)]
-	f3Column := make([]float64, system.Lanes+1)[:len(inner)]
 	for i := range inner {
 		v := interval.Ball{Mid: inner[i]}
 		t16 := c0.Mul(v)
-		f3 := system.Cover(&f3Slack, v) // = v
-		t16Column[i] = t16
-		f3Column[i] = f3
+		columns[i], columns[i+72] = t16.Mid, t16.Rad
+		columns[i+288] = v.Mid
 	}
 	for row := range tile.Rows {
 		u := interval.Ball{Mid: tile.Outer[row*3+1]}
@@ -39,61 +35,33 @@ func (k *kernels) FieldTile(tile *system.Tile) {
 		t12 := t11.Neg()
 		t14 := b.Sin()
 		t15 := t10.Sub(t14)
-		f1 := system.Cover(&f1Slack, u)   // = u
-		f2 := system.Cover(&f2Slack, t12) // = -sin(a) - damping*u - coupling*sin(a - b)
-		start := row * len(inner)
-		f1Row := tile.Data[start+123040:][:len(inner)]
-		f2Row := tile.Data[start+129192:][:len(inner)]
-		f3Row := tile.Data[start+135344:][:len(inner)]
-		f4Row := tile.Data[start+141496:][:len(inner)]
-		for i := range inner {
-			t16 := t16Column[i]
-			f3 := f3Column[i]
-			t17 := t15.Sub(t16)
-			f4 := system.Cover(&f4Slack, t17) // = -sin(b) + coupling*sin(a - b) - damping*v
-			f1Row[i] = f1
-			f2Row[i] = f2
-			f3Row[i] = f3
-			f4Row[i] = f4
-		}
+		uniforms[0], uniforms[1] = t15.Mid, t15.Rad
+		uniforms[2] = u.Mid
+		uniforms[3], uniforms[4] = t12.Mid, t12.Rad
+		k.FieldRow(tile.Data[row*len(inner):], columns[:], uniforms[:], len(inner))
 	}
-	tile.Slack[0] = f1Slack
-	tile.Slack[1] = f2Slack
-	tile.Slack[2] = f3Slack
-	tile.Slack[3] = f4Slack
+	tile.Slack[0] = max(tile.Slack[0], slices.Max(columns[144:144+len(inner)])) // = u
+	tile.Slack[1] = max(tile.Slack[1], slices.Max(columns[216:216+len(inner)])) // = -sin(a) - damping*u - coupling*sin(a - b)
+	tile.Slack[2] = max(tile.Slack[2], slices.Max(columns[360:360+len(inner)])) // = v
+	tile.Slack[3] = max(tile.Slack[3], slices.Max(columns[432:432+len(inner)])) // = -sin(b) + coupling*sin(a - b) - damping*v
 }
 
 // MetricTile does the same for f and Df, and stores Q = P Df + Dfᵀ P.
 func (k *kernels) MetricTile(tile *system.Tile) {
 	inner := tile.Inner
-	f1Slack := tile.Slack[0]
-	f2Slack := tile.Slack[1]
-	f3Slack := tile.Slack[2]
-	f4Slack := tile.Slack[3]
-	df12Slack := tile.Slack[5]
-	df21Slack := tile.Slack[8]
-	df22Slack := tile.Slack[9]
-	df23Slack := tile.Slack[10]
-	df34Slack := tile.Slack[15]
-	df41Slack := tile.Slack[16]
-	df43Slack := tile.Slack[18]
-	df44Slack := tile.Slack[19]
-	c0 := k.balls[0]                     // = damping
-	c1 := k.balls[1]                     // = coupling
-	c2 := k.balls[2]                     // = 1
-	c3 := k.balls[3]                     // = -damping
-	df12 := system.Cover(&df12Slack, c2) // = 1
-	df22 := system.Cover(&df22Slack, c3) // = -damping
-	df34 := system.Cover(&df34Slack, c2) // = 1
-	df44 := system.Cover(&df44Slack, c3) // = -damping
-	t16Column := make([]interval.Ball, system.Lanes+1)[:len(inner)]
-	f3Column := make([]float64, system.Lanes+1)[:len(inner)]
+	var uniforms [15]float64
+	var columns [1080]float64
+	c0 := k.balls[0] // = damping
+	c1 := k.balls[1] // = coupling
+	c2 := k.balls[2] // = 1
+	c3 := k.balls[3] // = -damping
+	uniforms[5], uniforms[6] = c2.Mid, c2.Rad
+	uniforms[9], uniforms[10] = c3.Mid, c3.Rad
 	for i := range inner {
 		v := interval.Ball{Mid: inner[i]}
 		t16 := c0.Mul(v)
-		f3 := system.Cover(&f3Slack, v) // = v
-		t16Column[i] = t16
-		f3Column[i] = f3
+		columns[i], columns[i+72] = t16.Mid, t16.Rad
+		columns[i+288] = v.Mid
 	}
 	for row := range tile.Rows {
 		u := interval.Ball{Mid: tile.Outer[row*3+1]}
@@ -117,78 +85,24 @@ func (k *kernels) MetricTile(tile *system.Tile) {
 		t25 := b.Cos()
 		t26 := t25.Add(t21)
 		t27 := t26.Neg()
-		f1 := system.Cover(&f1Slack, u)       // = u
-		f2 := system.Cover(&f2Slack, t12)     // = -sin(a) - damping*u - coupling*sin(a - b)
-		df21 := system.Cover(&df21Slack, t23) // = -cos(a) - coupling*cos(a - b)
-		df23 := system.Cover(&df23Slack, t21) // = coupling*cos(a - b)
-		df41 := system.Cover(&df41Slack, t21) // = coupling*cos(a - b)
-		df43 := system.Cover(&df43Slack, t27) // = -cos(b) - coupling*cos(a - b)
-		start := row * len(inner)
-		p11Row := tile.Data[start:][:len(inner)]
-		p12Row := tile.Data[start+6152:][:len(inner)]
-		p13Row := tile.Data[start+12304:][:len(inner)]
-		p14Row := tile.Data[start+18456:][:len(inner)]
-		p22Row := tile.Data[start+24608:][:len(inner)]
-		p23Row := tile.Data[start+30760:][:len(inner)]
-		p24Row := tile.Data[start+36912:][:len(inner)]
-		p33Row := tile.Data[start+43064:][:len(inner)]
-		p34Row := tile.Data[start+49216:][:len(inner)]
-		p44Row := tile.Data[start+55368:][:len(inner)]
-		q11Row := tile.Data[start+61520:][:len(inner)]
-		q12Row := tile.Data[start+67672:][:len(inner)]
-		q13Row := tile.Data[start+73824:][:len(inner)]
-		q14Row := tile.Data[start+79976:][:len(inner)]
-		q22Row := tile.Data[start+86128:][:len(inner)]
-		q23Row := tile.Data[start+92280:][:len(inner)]
-		q24Row := tile.Data[start+98432:][:len(inner)]
-		q33Row := tile.Data[start+104584:][:len(inner)]
-		q34Row := tile.Data[start+110736:][:len(inner)]
-		q44Row := tile.Data[start+116888:][:len(inner)]
-		f1Row := tile.Data[start+123040:][:len(inner)]
-		f2Row := tile.Data[start+129192:][:len(inner)]
-		f3Row := tile.Data[start+135344:][:len(inner)]
-		f4Row := tile.Data[start+141496:][:len(inner)]
-		for i := range inner {
-			t16 := t16Column[i]
-			f3 := f3Column[i]
-			t17 := t15.Sub(t16)
-			f4 := system.Cover(&f4Slack, t17) // = -sin(b) + coupling*sin(a - b) - damping*v
-			f1Row[i] = f1
-			f2Row[i] = f2
-			f3Row[i] = f3
-			f4Row[i] = f4
-			p11 := p11Row[i]
-			p12 := p12Row[i]
-			p13 := p13Row[i]
-			p14 := p14Row[i]
-			p22 := p22Row[i]
-			p23 := p23Row[i]
-			p24 := p24Row[i]
-			p33 := p33Row[i]
-			p34 := p34Row[i]
-			p44 := p44Row[i]
-			q11Row[i] = 2 * (float64(p12*df21) + float64(p14*df41))
-			q12Row[i] = float64(p11*df12) + float64(p12*df22) + float64(p22*df21) + float64(p24*df41)
-			q13Row[i] = float64(p12*df23) + float64(p23*df21) + float64(p14*df43) + float64(p34*df41)
-			q14Row[i] = float64(p24*df21) + float64(p13*df34) + float64(p14*df44) + float64(p44*df41)
-			q22Row[i] = 2 * (float64(p12*df12) + float64(p22*df22))
-			q23Row[i] = float64(p13*df12) + float64(p22*df23) + float64(p23*df22) + float64(p24*df43)
-			q24Row[i] = float64(p14*df12) + float64(p24*df22) + float64(p23*df34) + float64(p24*df44)
-			q33Row[i] = 2 * (float64(p23*df23) + float64(p34*df43))
-			q34Row[i] = float64(p24*df23) + float64(p33*df34) + float64(p34*df44) + float64(p44*df43)
-			q44Row[i] = 2 * (float64(p34*df34) + float64(p44*df44))
-		}
+		uniforms[0], uniforms[1] = t15.Mid, t15.Rad
+		uniforms[2] = u.Mid
+		uniforms[3], uniforms[4] = t12.Mid, t12.Rad
+		uniforms[7], uniforms[8] = t23.Mid, t23.Rad
+		uniforms[11], uniforms[12] = t21.Mid, t21.Rad
+		uniforms[13], uniforms[14] = t27.Mid, t27.Rad
+		k.MetricRow(tile.Data[row*len(inner):], columns[:], uniforms[:], len(inner))
 	}
-	tile.Slack[0] = f1Slack
-	tile.Slack[1] = f2Slack
-	tile.Slack[2] = f3Slack
-	tile.Slack[3] = f4Slack
-	tile.Slack[5] = df12Slack
-	tile.Slack[8] = df21Slack
-	tile.Slack[9] = df22Slack
-	tile.Slack[10] = df23Slack
-	tile.Slack[15] = df34Slack
-	tile.Slack[16] = df41Slack
-	tile.Slack[18] = df43Slack
-	tile.Slack[19] = df44Slack
+	tile.Slack[0] = max(tile.Slack[0], slices.Max(columns[144:144+len(inner)]))     // = u
+	tile.Slack[1] = max(tile.Slack[1], slices.Max(columns[216:216+len(inner)]))     // = -sin(a) - damping*u - coupling*sin(a - b)
+	tile.Slack[2] = max(tile.Slack[2], slices.Max(columns[360:360+len(inner)]))     // = v
+	tile.Slack[3] = max(tile.Slack[3], slices.Max(columns[432:432+len(inner)]))     // = -sin(b) + coupling*sin(a - b) - damping*v
+	tile.Slack[5] = max(tile.Slack[5], slices.Max(columns[504:504+len(inner)]))     // = 1
+	tile.Slack[8] = max(tile.Slack[8], slices.Max(columns[576:576+len(inner)]))     // = -cos(a) - coupling*cos(a - b)
+	tile.Slack[9] = max(tile.Slack[9], slices.Max(columns[648:648+len(inner)]))     // = -damping
+	tile.Slack[10] = max(tile.Slack[10], slices.Max(columns[720:720+len(inner)]))   // = coupling*cos(a - b)
+	tile.Slack[15] = max(tile.Slack[15], slices.Max(columns[792:792+len(inner)]))   // = 1
+	tile.Slack[16] = max(tile.Slack[16], slices.Max(columns[864:864+len(inner)]))   // = coupling*cos(a - b)
+	tile.Slack[18] = max(tile.Slack[18], slices.Max(columns[936:936+len(inner)]))   // = -cos(b) - coupling*cos(a - b)
+	tile.Slack[19] = max(tile.Slack[19], slices.Max(columns[1008:1008+len(inner)])) // = -damping
 }

@@ -5,63 +5,46 @@ package speedcontrolauto
 import (
 	"example.com/contragen/runtime/interval"
 	"example.com/contragen/runtime/system"
+	"slices"
 )
 
 // FieldTile stores f at each vertex of a tile, and covers its error in the tile's slack.
 func (k *kernels) FieldTile(tile *system.Tile) {
 	inner := tile.Inner
-	f1Slack := tile.Slack[0]
-	f2Slack := tile.Slack[1]
+	var uniforms [5]float64
+	var columns [216]float64
 	c0 := k.balls[0] // = 6
 	c1 := k.balls[1] // = 1
-	f1Column := make([]float64, system.Lanes+1)[:len(inner)]
 	for i := range inner {
 		y := interval.Ball{Mid: inner[i]}
-		f1 := system.Cover(&f1Slack, y) // = y
-		f1Column[i] = f1
+		columns[i] = y.Mid
 	}
 	for row := range tile.Rows {
 		x := interval.Ball{Mid: tile.Outer[row]}
 		t4 := x.Sqr()
 		t5 := c0.Mul(t4)
 		t7 := c1.Add(x)
-		start := row * len(inner)
-		f1Row := tile.Data[start+36912:][:len(inner)]
-		f2Row := tile.Data[start+43064:][:len(inner)]
-		for i := range inner {
-			y := interval.Ball{Mid: inner[i]}
-			f1 := f1Column[i]
-			t2 := x.Add(y)
-			t8 := t7.Add(y)
-			t9 := t5.Mul(t8)
-			t10 := t2.Add(t9)
-			t11 := t10.Neg()
-			f2 := system.Cover(&f2Slack, t11) // = -x - y - 6*x^2*(1 + x + y)
-			f1Row[i] = f1
-			f2Row[i] = f2
-		}
+		uniforms[0] = x.Mid
+		uniforms[1], uniforms[2] = t7.Mid, t7.Rad
+		uniforms[3], uniforms[4] = t5.Mid, t5.Rad
+		k.FieldRow(tile.Data[row*len(inner):], columns[:], uniforms[:], len(inner))
 	}
-	tile.Slack[0] = f1Slack
-	tile.Slack[1] = f2Slack
+	tile.Slack[0] = max(tile.Slack[0], slices.Max(columns[72:72+len(inner)]))   // = y
+	tile.Slack[1] = max(tile.Slack[1], slices.Max(columns[144:144+len(inner)])) // = -x - y - 6*x^2*(1 + x + y)
 }
 
 // MetricTile does the same for f and Df, and stores Q = P Df + Dfᵀ P.
 func (k *kernels) MetricTile(tile *system.Tile) {
 	inner := tile.Inner
-	f1Slack := tile.Slack[0]
-	f2Slack := tile.Slack[1]
-	df12Slack := tile.Slack[3]
-	df21Slack := tile.Slack[4]
-	df22Slack := tile.Slack[5]
-	c0 := k.balls[0]                     // = 6
-	c1 := k.balls[1]                     // = 1
-	c2 := k.balls[2]                     // = 12
-	df12 := system.Cover(&df12Slack, c1) // = 1
-	f1Column := make([]float64, system.Lanes+1)[:len(inner)]
+	var uniforms [13]float64
+	var columns [432]float64
+	c0 := k.balls[0] // = 6
+	c1 := k.balls[1] // = 1
+	c2 := k.balls[2] // = 12
+	uniforms[9], uniforms[10] = c1.Mid, c1.Rad
 	for i := range inner {
 		y := interval.Ball{Mid: inner[i]}
-		f1 := system.Cover(&f1Slack, y) // = y
-		f1Column[i] = f1
+		columns[i] = y.Mid
 	}
 	for row := range tile.Rows {
 		x := interval.Ball{Mid: tile.Outer[row]}
@@ -71,42 +54,17 @@ func (k *kernels) MetricTile(tile *system.Tile) {
 		t12 := c1.Add(t5)
 		t14 := c2.Mul(x)
 		t18 := t12.Neg()
-		df22 := system.Cover(&df22Slack, t18) // = -1 - 6*x^2
-		start := row * len(inner)
-		p11Row := tile.Data[start:][:len(inner)]
-		p12Row := tile.Data[start+6152:][:len(inner)]
-		p22Row := tile.Data[start+12304:][:len(inner)]
-		q11Row := tile.Data[start+18456:][:len(inner)]
-		q12Row := tile.Data[start+24608:][:len(inner)]
-		q22Row := tile.Data[start+30760:][:len(inner)]
-		f1Row := tile.Data[start+36912:][:len(inner)]
-		f2Row := tile.Data[start+43064:][:len(inner)]
-		for i := range inner {
-			y := interval.Ball{Mid: inner[i]}
-			f1 := f1Column[i]
-			t2 := x.Add(y)
-			t8 := t7.Add(y)
-			t9 := t5.Mul(t8)
-			t10 := t2.Add(t9)
-			t11 := t10.Neg()
-			t15 := t14.Mul(t8)
-			t16 := t12.Add(t15)
-			t17 := t16.Neg()
-			f2 := system.Cover(&f2Slack, t11)     // = -x - y - 6*x^2*(1 + x + y)
-			df21 := system.Cover(&df21Slack, t17) // = -1 - 6*x^2 - 12*x*(1 + x + y)
-			f1Row[i] = f1
-			f2Row[i] = f2
-			p11 := p11Row[i]
-			p12 := p12Row[i]
-			p22 := p22Row[i]
-			q11Row[i] = 2 * float64(p12*df21)
-			q12Row[i] = float64(p11*df12) + float64(p12*df22) + float64(p22*df21)
-			q22Row[i] = 2 * (float64(p12*df12) + float64(p22*df22))
-		}
+		uniforms[0] = x.Mid
+		uniforms[1], uniforms[2] = t7.Mid, t7.Rad
+		uniforms[3], uniforms[4] = t5.Mid, t5.Rad
+		uniforms[5], uniforms[6] = t14.Mid, t14.Rad
+		uniforms[7], uniforms[8] = t12.Mid, t12.Rad
+		uniforms[11], uniforms[12] = t18.Mid, t18.Rad
+		k.MetricRow(tile.Data[row*len(inner):], columns[:], uniforms[:], len(inner))
 	}
-	tile.Slack[0] = f1Slack
-	tile.Slack[1] = f2Slack
-	tile.Slack[3] = df12Slack
-	tile.Slack[4] = df21Slack
-	tile.Slack[5] = df22Slack
+	tile.Slack[0] = max(tile.Slack[0], slices.Max(columns[72:72+len(inner)]))   // = y
+	tile.Slack[1] = max(tile.Slack[1], slices.Max(columns[144:144+len(inner)])) // = -x - y - 6*x^2*(1 + x + y)
+	tile.Slack[3] = max(tile.Slack[3], slices.Max(columns[216:216+len(inner)])) // = 1
+	tile.Slack[4] = max(tile.Slack[4], slices.Max(columns[288:288+len(inner)])) // = -1 - 6*x^2 - 12*x*(1 + x + y)
+	tile.Slack[5] = max(tile.Slack[5], slices.Max(columns[360:360+len(inner)])) // = -1 - 6*x^2
 }

@@ -5,30 +5,27 @@ package speedcontrolorigin
 import (
 	"example.com/contragen/runtime/interval"
 	"example.com/contragen/runtime/system"
+	"slices"
 )
 
 // FieldTile stores f at each vertex of a tile, and covers its error in the tile's slack.
 func (k *kernels) FieldTile(tile *system.Tile) {
 	inner := tile.Inner
-	f1Slack := tile.Slack[0]
-	f2Slack := tile.Slack[1]
+	var uniforms [5]float64
+	var columns [576]float64
 	c0 := k.balls[0] // = eps
 	c1 := k.balls[1] // = K_d
 	c2 := k.balls[2] // = g
 	c3 := k.balls[3] // = 1
 	c4 := k.balls[4] // = 1/K_d
-	t5Column := make([]interval.Ball, system.Lanes+1)[:len(inner)]
-	t14Column := make([]interval.Ball, system.Lanes+1)[:len(inner)]
-	f1Column := make([]float64, system.Lanes+1)[:len(inner)]
 	for i := range inner {
 		y := interval.Ball{Mid: inner[i]}
 		t2 := c0.Add(y)
 		t5 := c1.Mul(y)
 		t14 := c4.Mul(y)
-		f1 := system.Cover(&f1Slack, t2) // = eps + y
-		t5Column[i] = t5
-		t14Column[i] = t14
-		f1Column[i] = f1
+		columns[i], columns[i+72] = t5.Mid, t5.Rad
+		columns[i+144], columns[i+216] = t14.Mid, t14.Rad
+		columns[i+288], columns[i+360] = t2.Mid, t2.Rad
 	}
 	for row := range tile.Rows {
 		x := interval.Ball{Mid: tile.Outer[row]}
@@ -36,55 +33,36 @@ func (k *kernels) FieldTile(tile *system.Tile) {
 		t9 := c0.Add(t8)
 		t10 := c2.Mul(t9)
 		t12 := c3.Add(x)
-		start := row * len(inner)
-		f1Row := tile.Data[start+36912:][:len(inner)]
-		f2Row := tile.Data[start+43064:][:len(inner)]
-		for i := range inner {
-			t5 := t5Column[i]
-			t14 := t14Column[i]
-			f1 := f1Column[i]
-			t6 := x.Add(t5)
-			t15 := t12.Add(t14)
-			t16 := t10.Mul(t15)
-			t17 := t6.Add(t16)
-			t18 := t17.Neg()
-			f2 := system.Cover(&f2Slack, t18) // = -x - K_d*y - g*(eps + x^2)*(1 + x + y/K_d)
-			f1Row[i] = f1
-			f2Row[i] = f2
-		}
+		uniforms[0] = x.Mid
+		uniforms[1], uniforms[2] = t12.Mid, t12.Rad
+		uniforms[3], uniforms[4] = t10.Mid, t10.Rad
+		k.FieldRow(tile.Data[row*len(inner):], columns[:], uniforms[:], len(inner))
 	}
-	tile.Slack[0] = f1Slack
-	tile.Slack[1] = f2Slack
+	tile.Slack[0] = max(tile.Slack[0], slices.Max(columns[432:432+len(inner)])) // = eps + y
+	tile.Slack[1] = max(tile.Slack[1], slices.Max(columns[504:504+len(inner)])) // = -x - K_d*y - g*(eps + x^2)*(1 + x + y/K_d)
 }
 
 // MetricTile does the same for f and Df, and stores Q = P Df + Dfᵀ P.
 func (k *kernels) MetricTile(tile *system.Tile) {
 	inner := tile.Inner
-	f1Slack := tile.Slack[0]
-	f2Slack := tile.Slack[1]
-	df12Slack := tile.Slack[3]
-	df21Slack := tile.Slack[4]
-	df22Slack := tile.Slack[5]
-	c0 := k.balls[0]                     // = eps
-	c1 := k.balls[1]                     // = K_d
-	c2 := k.balls[2]                     // = g
-	c3 := k.balls[3]                     // = 1
-	c4 := k.balls[4]                     // = 1/K_d
-	c5 := k.balls[5]                     // = 2*g
-	c6 := k.balls[6]                     // = g/K_d
-	df12 := system.Cover(&df12Slack, c3) // = 1
-	t5Column := make([]interval.Ball, system.Lanes+1)[:len(inner)]
-	t14Column := make([]interval.Ball, system.Lanes+1)[:len(inner)]
-	f1Column := make([]float64, system.Lanes+1)[:len(inner)]
+	var uniforms [13]float64
+	var columns [792]float64
+	c0 := k.balls[0] // = eps
+	c1 := k.balls[1] // = K_d
+	c2 := k.balls[2] // = g
+	c3 := k.balls[3] // = 1
+	c4 := k.balls[4] // = 1/K_d
+	c5 := k.balls[5] // = 2*g
+	c6 := k.balls[6] // = g/K_d
+	uniforms[9], uniforms[10] = c3.Mid, c3.Rad
 	for i := range inner {
 		y := interval.Ball{Mid: inner[i]}
 		t2 := c0.Add(y)
 		t5 := c1.Mul(y)
 		t14 := c4.Mul(y)
-		f1 := system.Cover(&f1Slack, t2) // = eps + y
-		t5Column[i] = t5
-		t14Column[i] = t14
-		f1Column[i] = f1
+		columns[i], columns[i+72] = t5.Mid, t5.Rad
+		columns[i+144], columns[i+216] = t14.Mid, t14.Rad
+		columns[i+288], columns[i+360] = t2.Mid, t2.Rad
 	}
 	for row := range tile.Rows {
 		x := interval.Ball{Mid: tile.Outer[row]}
@@ -97,43 +75,17 @@ func (k *kernels) MetricTile(tile *system.Tile) {
 		t26 := c6.Mul(t9)
 		t27 := c1.Add(t26)
 		t28 := t27.Neg()
-		df22 := system.Cover(&df22Slack, t28) // = -K_d - g/K_d*(eps + x^2)
-		start := row * len(inner)
-		p11Row := tile.Data[start:][:len(inner)]
-		p12Row := tile.Data[start+6152:][:len(inner)]
-		p22Row := tile.Data[start+12304:][:len(inner)]
-		q11Row := tile.Data[start+18456:][:len(inner)]
-		q12Row := tile.Data[start+24608:][:len(inner)]
-		q22Row := tile.Data[start+30760:][:len(inner)]
-		f1Row := tile.Data[start+36912:][:len(inner)]
-		f2Row := tile.Data[start+43064:][:len(inner)]
-		for i := range inner {
-			t5 := t5Column[i]
-			t14 := t14Column[i]
-			f1 := f1Column[i]
-			t6 := x.Add(t5)
-			t15 := t12.Add(t14)
-			t16 := t10.Mul(t15)
-			t17 := t6.Add(t16)
-			t18 := t17.Neg()
-			t22 := t21.Mul(t15)
-			t23 := t19.Add(t22)
-			t24 := t23.Neg()
-			f2 := system.Cover(&f2Slack, t18)     // = -x - K_d*y - g*(eps + x^2)*(1 + x + y/K_d)
-			df21 := system.Cover(&df21Slack, t24) // = -1 - g*(eps + x^2) - 2*g*x*(1 + x + y/K_d)
-			f1Row[i] = f1
-			f2Row[i] = f2
-			p11 := p11Row[i]
-			p12 := p12Row[i]
-			p22 := p22Row[i]
-			q11Row[i] = 2 * float64(p12*df21)
-			q12Row[i] = float64(p11*df12) + float64(p12*df22) + float64(p22*df21)
-			q22Row[i] = 2 * (float64(p12*df12) + float64(p22*df22))
-		}
+		uniforms[0] = x.Mid
+		uniforms[1], uniforms[2] = t12.Mid, t12.Rad
+		uniforms[3], uniforms[4] = t10.Mid, t10.Rad
+		uniforms[5], uniforms[6] = t21.Mid, t21.Rad
+		uniforms[7], uniforms[8] = t19.Mid, t19.Rad
+		uniforms[11], uniforms[12] = t28.Mid, t28.Rad
+		k.MetricRow(tile.Data[row*len(inner):], columns[:], uniforms[:], len(inner))
 	}
-	tile.Slack[0] = f1Slack
-	tile.Slack[1] = f2Slack
-	tile.Slack[3] = df12Slack
-	tile.Slack[4] = df21Slack
-	tile.Slack[5] = df22Slack
+	tile.Slack[0] = max(tile.Slack[0], slices.Max(columns[432:432+len(inner)])) // = eps + y
+	tile.Slack[1] = max(tile.Slack[1], slices.Max(columns[504:504+len(inner)])) // = -x - K_d*y - g*(eps + x^2)*(1 + x + y/K_d)
+	tile.Slack[3] = max(tile.Slack[3], slices.Max(columns[576:576+len(inner)])) // = 1
+	tile.Slack[4] = max(tile.Slack[4], slices.Max(columns[648:648+len(inner)])) // = -1 - g*(eps + x^2) - 2*g*x*(1 + x + y/K_d)
+	tile.Slack[5] = max(tile.Slack[5], slices.Max(columns[720:720+len(inner)])) // = -K_d - g/K_d*(eps + x^2)
 }

@@ -5,70 +5,52 @@ package twomachines
 import (
 	"example.com/contragen/runtime/interval"
 	"example.com/contragen/runtime/system"
+	"slices"
 )
 
 // FieldTile stores f at each vertex of a tile, and covers its error in the tile's slack.
 func (k *kernels) FieldTile(tile *system.Tile) {
 	inner := tile.Inner
-	f1Slack := tile.Slack[0]
-	f2Slack := tile.Slack[1]
+	var uniforms [2]float64
+	var columns [360]float64
 	c0 := k.balls[0] // = sin(1/3*pi)
 	c1 := k.balls[1] // = 1/3*pi
 	c2 := k.balls[2] // = 0.5
-	t8Column := make([]interval.Ball, system.Lanes+1)[:len(inner)]
-	f1Column := make([]float64, system.Lanes+1)[:len(inner)]
 	for i := range inner {
 		y := interval.Ball{Mid: inner[i]}
 		t8 := c2.Mul(y)
-		f1 := system.Cover(&f1Slack, y) // = y
-		t8Column[i] = t8
-		f1Column[i] = f1
+		columns[i], columns[i+72] = t8.Mid, t8.Rad
+		columns[i+144] = y.Mid
 	}
 	for row := range tile.Rows {
 		x := interval.Ball{Mid: tile.Outer[row]}
 		t4 := c1.Add(x)
 		t5 := t4.Sin()
 		t6 := t5.Sub(c0)
-		start := row * len(inner)
-		f1Row := tile.Data[start+36912:][:len(inner)]
-		f2Row := tile.Data[start+43064:][:len(inner)]
-		for i := range inner {
-			t8 := t8Column[i]
-			f1 := f1Column[i]
-			t9 := t6.Add(t8)
-			t10 := t9.Neg()
-			f2 := system.Cover(&f2Slack, t10) // = -(-sin(1/3*pi) + sin(1/3*pi + x)) - 0.5*y
-			f1Row[i] = f1
-			f2Row[i] = f2
-		}
+		uniforms[0], uniforms[1] = t6.Mid, t6.Rad
+		k.FieldRow(tile.Data[row*len(inner):], columns[:], uniforms[:], len(inner))
 	}
-	tile.Slack[0] = f1Slack
-	tile.Slack[1] = f2Slack
+	tile.Slack[0] = max(tile.Slack[0], slices.Max(columns[216:216+len(inner)])) // = y
+	tile.Slack[1] = max(tile.Slack[1], slices.Max(columns[288:288+len(inner)])) // = -(-sin(1/3*pi) + sin(1/3*pi + x)) - 0.5*y
 }
 
 // MetricTile does the same for f and Df, and stores Q = P Df + Dfᵀ P.
 func (k *kernels) MetricTile(tile *system.Tile) {
 	inner := tile.Inner
-	f1Slack := tile.Slack[0]
-	f2Slack := tile.Slack[1]
-	df12Slack := tile.Slack[3]
-	df21Slack := tile.Slack[4]
-	df22Slack := tile.Slack[5]
-	c0 := k.balls[0]                     // = sin(1/3*pi)
-	c1 := k.balls[1]                     // = 1/3*pi
-	c2 := k.balls[2]                     // = 0.5
-	c3 := k.balls[3]                     // = 1
-	c4 := k.balls[4]                     // = -0.5
-	df12 := system.Cover(&df12Slack, c3) // = 1
-	df22 := system.Cover(&df22Slack, c4) // = -0.5
-	t8Column := make([]interval.Ball, system.Lanes+1)[:len(inner)]
-	f1Column := make([]float64, system.Lanes+1)[:len(inner)]
+	var uniforms [8]float64
+	var columns [576]float64
+	c0 := k.balls[0] // = sin(1/3*pi)
+	c1 := k.balls[1] // = 1/3*pi
+	c2 := k.balls[2] // = 0.5
+	c3 := k.balls[3] // = 1
+	c4 := k.balls[4] // = -0.5
+	uniforms[2], uniforms[3] = c3.Mid, c3.Rad
+	uniforms[6], uniforms[7] = c4.Mid, c4.Rad
 	for i := range inner {
 		y := interval.Ball{Mid: inner[i]}
 		t8 := c2.Mul(y)
-		f1 := system.Cover(&f1Slack, y) // = y
-		t8Column[i] = t8
-		f1Column[i] = f1
+		columns[i], columns[i+72] = t8.Mid, t8.Rad
+		columns[i+144] = y.Mid
 	}
 	for row := range tile.Rows {
 		x := interval.Ball{Mid: tile.Outer[row]}
@@ -77,35 +59,13 @@ func (k *kernels) MetricTile(tile *system.Tile) {
 		t6 := t5.Sub(c0)
 		t12 := t4.Cos()
 		t13 := t12.Neg()
-		df21 := system.Cover(&df21Slack, t13) // = -cos(1/3*pi + x)
-		start := row * len(inner)
-		p11Row := tile.Data[start:][:len(inner)]
-		p12Row := tile.Data[start+6152:][:len(inner)]
-		p22Row := tile.Data[start+12304:][:len(inner)]
-		q11Row := tile.Data[start+18456:][:len(inner)]
-		q12Row := tile.Data[start+24608:][:len(inner)]
-		q22Row := tile.Data[start+30760:][:len(inner)]
-		f1Row := tile.Data[start+36912:][:len(inner)]
-		f2Row := tile.Data[start+43064:][:len(inner)]
-		for i := range inner {
-			t8 := t8Column[i]
-			f1 := f1Column[i]
-			t9 := t6.Add(t8)
-			t10 := t9.Neg()
-			f2 := system.Cover(&f2Slack, t10) // = -(-sin(1/3*pi) + sin(1/3*pi + x)) - 0.5*y
-			f1Row[i] = f1
-			f2Row[i] = f2
-			p11 := p11Row[i]
-			p12 := p12Row[i]
-			p22 := p22Row[i]
-			q11Row[i] = 2 * float64(p12*df21)
-			q12Row[i] = float64(p11*df12) + float64(p12*df22) + float64(p22*df21)
-			q22Row[i] = 2 * (float64(p12*df12) + float64(p22*df22))
-		}
+		uniforms[0], uniforms[1] = t6.Mid, t6.Rad
+		uniforms[4], uniforms[5] = t13.Mid, t13.Rad
+		k.MetricRow(tile.Data[row*len(inner):], columns[:], uniforms[:], len(inner))
 	}
-	tile.Slack[0] = f1Slack
-	tile.Slack[1] = f2Slack
-	tile.Slack[3] = df12Slack
-	tile.Slack[4] = df21Slack
-	tile.Slack[5] = df22Slack
+	tile.Slack[0] = max(tile.Slack[0], slices.Max(columns[216:216+len(inner)])) // = y
+	tile.Slack[1] = max(tile.Slack[1], slices.Max(columns[288:288+len(inner)])) // = -(-sin(1/3*pi) + sin(1/3*pi + x)) - 0.5*y
+	tile.Slack[3] = max(tile.Slack[3], slices.Max(columns[360:360+len(inner)])) // = 1
+	tile.Slack[4] = max(tile.Slack[4], slices.Max(columns[432:432+len(inner)])) // = -cos(1/3*pi + x)
+	tile.Slack[5] = max(tile.Slack[5], slices.Max(columns[504:504+len(inner)])) // = -0.5
 }

@@ -5,63 +5,51 @@ package vanderpolauto
 import (
 	"example.com/contragen/runtime/interval"
 	"example.com/contragen/runtime/system"
+	"slices"
 )
 
 // FieldTile stores f at each vertex of a tile, and covers its error in the tile's slack.
 func (k *kernels) FieldTile(tile *system.Tile) {
 	inner := tile.Inner
-	f1Slack := tile.Slack[0]
-	f2Slack := tile.Slack[1]
+	var uniforms [3]float64
+	var columns [360]float64
 	c0 := k.balls[0] // = mu
 	c1 := k.balls[1] // = 1
-	f1Column := make([]float64, system.Lanes+1)[:len(inner)]
 	for i := range inner {
 		y := interval.Ball{Mid: inner[i]}
 		t1 := y.Neg()
-		f1 := system.Cover(&f1Slack, t1) // = -y
-		f1Column[i] = f1
+		columns[i] = y.Mid
+		columns[i+72], columns[i+144] = t1.Mid, t1.Rad
 	}
 	for row := range tile.Rows {
 		x := interval.Ball{Mid: tile.Outer[row]}
 		t5 := x.Sqr()
 		t6 := c1.Sub(t5)
 		t7 := c0.Mul(t6)
-		start := row * len(inner)
-		f1Row := tile.Data[start+36912:][:len(inner)]
-		f2Row := tile.Data[start+43064:][:len(inner)]
-		for i := range inner {
-			y := interval.Ball{Mid: inner[i]}
-			f1 := f1Column[i]
-			t8 := t7.Mul(y)
-			t9 := x.Sub(t8)
-			f2 := system.Cover(&f2Slack, t9) // = x - mu*(1 - x^2)*y
-			f1Row[i] = f1
-			f2Row[i] = f2
-		}
+		uniforms[0], uniforms[1] = t7.Mid, t7.Rad
+		uniforms[2] = x.Mid
+		k.FieldRow(tile.Data[row*len(inner):], columns[:], uniforms[:], len(inner))
 	}
-	tile.Slack[0] = f1Slack
-	tile.Slack[1] = f2Slack
+	tile.Slack[0] = max(tile.Slack[0], slices.Max(columns[216:216+len(inner)])) // = -y
+	tile.Slack[1] = max(tile.Slack[1], slices.Max(columns[288:288+len(inner)])) // = x - mu*(1 - x^2)*y
 }
 
 // MetricTile does the same for f and Df, and stores Q = P Df + Dfᵀ P.
 func (k *kernels) MetricTile(tile *system.Tile) {
 	inner := tile.Inner
-	f1Slack := tile.Slack[0]
-	f2Slack := tile.Slack[1]
-	df12Slack := tile.Slack[3]
-	df21Slack := tile.Slack[4]
-	df22Slack := tile.Slack[5]
-	c0 := k.balls[0]                     // = mu
-	c1 := k.balls[1]                     // = 1
-	c2 := k.balls[2]                     // = -1
-	c3 := k.balls[3]                     // = 2*mu
-	df12 := system.Cover(&df12Slack, c2) // = -1
-	f1Column := make([]float64, system.Lanes+1)[:len(inner)]
+	var uniforms [11]float64
+	var columns [576]float64
+	c0 := k.balls[0] // = mu
+	c1 := k.balls[1] // = 1
+	c2 := k.balls[2] // = -1
+	c3 := k.balls[3] // = 2*mu
+	uniforms[5], uniforms[6] = c1.Mid, c1.Rad
+	uniforms[7], uniforms[8] = c2.Mid, c2.Rad
 	for i := range inner {
 		y := interval.Ball{Mid: inner[i]}
 		t1 := y.Neg()
-		f1 := system.Cover(&f1Slack, t1) // = -y
-		f1Column[i] = f1
+		columns[i] = y.Mid
+		columns[i+72], columns[i+144] = t1.Mid, t1.Rad
 	}
 	for row := range tile.Rows {
 		x := interval.Ball{Mid: tile.Outer[row]}
@@ -70,38 +58,15 @@ func (k *kernels) MetricTile(tile *system.Tile) {
 		t7 := c0.Mul(t6)
 		t12 := c3.Mul(x)
 		t15 := t7.Neg()
-		df22 := system.Cover(&df22Slack, t15) // = -mu*(1 - x^2)
-		start := row * len(inner)
-		p11Row := tile.Data[start:][:len(inner)]
-		p12Row := tile.Data[start+6152:][:len(inner)]
-		p22Row := tile.Data[start+12304:][:len(inner)]
-		q11Row := tile.Data[start+18456:][:len(inner)]
-		q12Row := tile.Data[start+24608:][:len(inner)]
-		q22Row := tile.Data[start+30760:][:len(inner)]
-		f1Row := tile.Data[start+36912:][:len(inner)]
-		f2Row := tile.Data[start+43064:][:len(inner)]
-		for i := range inner {
-			y := interval.Ball{Mid: inner[i]}
-			f1 := f1Column[i]
-			t8 := t7.Mul(y)
-			t9 := x.Sub(t8)
-			t13 := t12.Mul(y)
-			t14 := c1.Add(t13)
-			f2 := system.Cover(&f2Slack, t9)      // = x - mu*(1 - x^2)*y
-			df21 := system.Cover(&df21Slack, t14) // = 1 + 2*mu*x*y
-			f1Row[i] = f1
-			f2Row[i] = f2
-			p11 := p11Row[i]
-			p12 := p12Row[i]
-			p22 := p22Row[i]
-			q11Row[i] = 2 * float64(p12*df21)
-			q12Row[i] = float64(p11*df12) + float64(p12*df22) + float64(p22*df21)
-			q22Row[i] = 2 * (float64(p12*df12) + float64(p22*df22))
-		}
+		uniforms[0], uniforms[1] = t7.Mid, t7.Rad
+		uniforms[2] = x.Mid
+		uniforms[3], uniforms[4] = t12.Mid, t12.Rad
+		uniforms[9], uniforms[10] = t15.Mid, t15.Rad
+		k.MetricRow(tile.Data[row*len(inner):], columns[:], uniforms[:], len(inner))
 	}
-	tile.Slack[0] = f1Slack
-	tile.Slack[1] = f2Slack
-	tile.Slack[3] = df12Slack
-	tile.Slack[4] = df21Slack
-	tile.Slack[5] = df22Slack
+	tile.Slack[0] = max(tile.Slack[0], slices.Max(columns[216:216+len(inner)])) // = -y
+	tile.Slack[1] = max(tile.Slack[1], slices.Max(columns[288:288+len(inner)])) // = x - mu*(1 - x^2)*y
+	tile.Slack[3] = max(tile.Slack[3], slices.Max(columns[360:360+len(inner)])) // = -1
+	tile.Slack[4] = max(tile.Slack[4], slices.Max(columns[432:432+len(inner)])) // = 1 + 2*mu*x*y
+	tile.Slack[5] = max(tile.Slack[5], slices.Max(columns[504:504+len(inner)])) // = -mu*(1 - x^2)
 }

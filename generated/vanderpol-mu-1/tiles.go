@@ -5,60 +5,48 @@ package vanderpolmu1
 import (
 	"example.com/contragen/runtime/interval"
 	"example.com/contragen/runtime/system"
+	"slices"
 )
 
 // FieldTile stores f at each vertex of a tile, and covers its error in the tile's slack.
 func (k *kernels) FieldTile(tile *system.Tile) {
 	inner := tile.Inner
-	f1Slack := tile.Slack[0]
-	f2Slack := tile.Slack[1]
+	var uniforms [3]float64
+	var columns [360]float64
 	c0 := k.balls[0] // = 1
-	f1Column := make([]float64, system.Lanes+1)[:len(inner)]
 	for i := range inner {
 		y := interval.Ball{Mid: inner[i]}
 		t1 := y.Neg()
-		f1 := system.Cover(&f1Slack, t1) // = -y
-		f1Column[i] = f1
+		columns[i] = y.Mid
+		columns[i+72], columns[i+144] = t1.Mid, t1.Rad
 	}
 	for row := range tile.Rows {
 		x := interval.Ball{Mid: tile.Outer[row]}
 		t4 := x.Sqr()
 		t5 := c0.Sub(t4)
-		start := row * len(inner)
-		f1Row := tile.Data[start+36912:][:len(inner)]
-		f2Row := tile.Data[start+43064:][:len(inner)]
-		for i := range inner {
-			y := interval.Ball{Mid: inner[i]}
-			f1 := f1Column[i]
-			t6 := t5.Mul(y)
-			t7 := x.Sub(t6)
-			f2 := system.Cover(&f2Slack, t7) // = x - (1 - x^2)*y
-			f1Row[i] = f1
-			f2Row[i] = f2
-		}
+		uniforms[0], uniforms[1] = t5.Mid, t5.Rad
+		uniforms[2] = x.Mid
+		k.FieldRow(tile.Data[row*len(inner):], columns[:], uniforms[:], len(inner))
 	}
-	tile.Slack[0] = f1Slack
-	tile.Slack[1] = f2Slack
+	tile.Slack[0] = max(tile.Slack[0], slices.Max(columns[216:216+len(inner)])) // = -y
+	tile.Slack[1] = max(tile.Slack[1], slices.Max(columns[288:288+len(inner)])) // = x - (1 - x^2)*y
 }
 
 // MetricTile does the same for f and Df, and stores Q = P Df + Dfᵀ P.
 func (k *kernels) MetricTile(tile *system.Tile) {
 	inner := tile.Inner
-	f1Slack := tile.Slack[0]
-	f2Slack := tile.Slack[1]
-	df12Slack := tile.Slack[3]
-	df21Slack := tile.Slack[4]
-	df22Slack := tile.Slack[5]
-	c0 := k.balls[0]                     // = 1
-	c1 := k.balls[1]                     // = -1
-	c2 := k.balls[2]                     // = 2
-	df12 := system.Cover(&df12Slack, c1) // = -1
-	f1Column := make([]float64, system.Lanes+1)[:len(inner)]
+	var uniforms [11]float64
+	var columns [576]float64
+	c0 := k.balls[0] // = 1
+	c1 := k.balls[1] // = -1
+	c2 := k.balls[2] // = 2
+	uniforms[5], uniforms[6] = c0.Mid, c0.Rad
+	uniforms[7], uniforms[8] = c1.Mid, c1.Rad
 	for i := range inner {
 		y := interval.Ball{Mid: inner[i]}
 		t1 := y.Neg()
-		f1 := system.Cover(&f1Slack, t1) // = -y
-		f1Column[i] = f1
+		columns[i] = y.Mid
+		columns[i+72], columns[i+144] = t1.Mid, t1.Rad
 	}
 	for row := range tile.Rows {
 		x := interval.Ball{Mid: tile.Outer[row]}
@@ -66,38 +54,15 @@ func (k *kernels) MetricTile(tile *system.Tile) {
 		t5 := c0.Sub(t4)
 		t10 := c2.Mul(x)
 		t13 := t5.Neg()
-		df22 := system.Cover(&df22Slack, t13) // = -(1 - x^2)
-		start := row * len(inner)
-		p11Row := tile.Data[start:][:len(inner)]
-		p12Row := tile.Data[start+6152:][:len(inner)]
-		p22Row := tile.Data[start+12304:][:len(inner)]
-		q11Row := tile.Data[start+18456:][:len(inner)]
-		q12Row := tile.Data[start+24608:][:len(inner)]
-		q22Row := tile.Data[start+30760:][:len(inner)]
-		f1Row := tile.Data[start+36912:][:len(inner)]
-		f2Row := tile.Data[start+43064:][:len(inner)]
-		for i := range inner {
-			y := interval.Ball{Mid: inner[i]}
-			f1 := f1Column[i]
-			t6 := t5.Mul(y)
-			t7 := x.Sub(t6)
-			t11 := t10.Mul(y)
-			t12 := c0.Add(t11)
-			f2 := system.Cover(&f2Slack, t7)      // = x - (1 - x^2)*y
-			df21 := system.Cover(&df21Slack, t12) // = 1 + 2*x*y
-			f1Row[i] = f1
-			f2Row[i] = f2
-			p11 := p11Row[i]
-			p12 := p12Row[i]
-			p22 := p22Row[i]
-			q11Row[i] = 2 * float64(p12*df21)
-			q12Row[i] = float64(p11*df12) + float64(p12*df22) + float64(p22*df21)
-			q22Row[i] = 2 * (float64(p12*df12) + float64(p22*df22))
-		}
+		uniforms[0], uniforms[1] = t5.Mid, t5.Rad
+		uniforms[2] = x.Mid
+		uniforms[3], uniforms[4] = t10.Mid, t10.Rad
+		uniforms[9], uniforms[10] = t13.Mid, t13.Rad
+		k.MetricRow(tile.Data[row*len(inner):], columns[:], uniforms[:], len(inner))
 	}
-	tile.Slack[0] = f1Slack
-	tile.Slack[1] = f2Slack
-	tile.Slack[3] = df12Slack
-	tile.Slack[4] = df21Slack
-	tile.Slack[5] = df22Slack
+	tile.Slack[0] = max(tile.Slack[0], slices.Max(columns[216:216+len(inner)])) // = -y
+	tile.Slack[1] = max(tile.Slack[1], slices.Max(columns[288:288+len(inner)])) // = x - (1 - x^2)*y
+	tile.Slack[3] = max(tile.Slack[3], slices.Max(columns[360:360+len(inner)])) // = -1
+	tile.Slack[4] = max(tile.Slack[4], slices.Max(columns[432:432+len(inner)])) // = 1 + 2*x*y
+	tile.Slack[5] = max(tile.Slack[5], slices.Max(columns[504:504+len(inner)])) // = -(1 - x^2)
 }

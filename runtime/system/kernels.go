@@ -45,7 +45,7 @@ type Kernels interface {
 
 	// Positive tests P - margin·I ≻ 0 at a row of vertices, the first of them at[0].
 	Positive(data []float64, at []int, k []float64, count int) uint64
-	// Contracts tests constraint 4 on one simplex in each of a row of cells.
+	// Contracts tests that the metric contracts on one simplex in each of a row of cells.
 	Contracts(data []float64, at []int, k []float64, count int) uint64
 	// Decreases tests that V decreases on one simplex in each of a row of cells.
 	Decreases(data []float64, at []int, k []float64, count int) uint64

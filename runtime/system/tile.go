@@ -19,11 +19,9 @@ const (
 // The rounding allowances of the row kernels, with u = 2⁻⁵³.
 // docs/soundness.md derives them.
 const (
-	// SumError = 64u bounds the error of an entry of A, or of ∇V·f, relative to
-	// the sum of its terms' magnitudes.
+	// SumError = 64u is at least TileLayout.SumError, up to MaxGridDimension.
 	SumError = 0x1p-47
-	// PivotError = 128u is the share of the diagonal that pays for the rounding
-	// of an LDLᵀ factorisation.
+	// PivotError = 128u is at least TileLayout.PivotError, up to MaxGridDimension.
 	PivotError = 0x1p-46
 	// Underflow is the absolute amount that pays for every underflow.
 	Underflow = 0x1p-500
@@ -37,18 +35,20 @@ type Tile struct {
 	// Inner holds the last coordinate along a row: at most Lanes+1 values.
 	Inner []float64
 	Rows  int
-	// Data holds the planes, as TileLayout places them.
+	// Data holds the planes, as TileLayout places them. The kernels may overwrite
+	// 7 values beyond the last vertex, for which each plane must have room.
 	Data []float64
 	// Slack has an entry for each of f, then of Df. The kernels raise it to
-	// cover each value that they use. See Cover.
+	// cover each value that they use, or to NaN or +Inf. See TileLayout.Cover.
 	Slack []float64
 }
 
-// Cover returns the midpoint of b, and raises slack to b's radius plus the
-// rounding error that a sum may take from this factor. NaN sticks.
-func Cover(slack *float64, b interval.Ball) float64 {
+// Cover is TileLayout.Cover for any dimension up to MaxGridDimension.
+func Cover(slack *float64, b interval.Ball) float64 { return cover(slack, b, SumError) }
+
+func cover(slack *float64, b interval.Ball, sumError float64) float64 {
 	// The branch is rarely taken, and keeps max's latency out of the callers' loops.
-	if need := b.Rad + SumError*math.Abs(b.Mid); !(need <= *slack) {
+	if need := b.Rad + sumError*math.Abs(b.Mid); !(need <= *slack) {
 		*slack = max(*slack, need)
 	}
 	return b.Mid
@@ -57,6 +57,21 @@ func Cover(slack *float64, b interval.Ball) float64 {
 // TileLayout is the dimension n, seen as the layout of the arguments of the
 // row kernels.
 type TileLayout int
+
+// SumError bounds the error of an entry of A, or of ∇V·f, relative to the sum of its terms'
+// magnitudes. Each term is rounded at most 3n+6 times, and one more u covers the higher orders.
+func (n TileLayout) SumError() float64 { return float64(3*n+7) * 0x1p-53 }
+
+// PivotError is the share of the diagonal that pays for the rounding of an LDLᵀ factorisation.
+// Its factors are exact for M + Δ with |Δ_ij| ≤ (n+3)u √(M_ii M_jj), so that Δ ⪯ n(n+3)u diag(M).
+// One more u covers the rounding of taking the share, and another the higher orders.
+func (n TileLayout) PivotError() float64 { return float64(n*(n+3)+2) * 0x1p-53 }
+
+// Cover returns the midpoint of b, and raises slack to b's radius plus the
+// rounding error that a sum may take from this factor. NaN sticks.
+func (n TileLayout) Cover(slack *float64, b interval.Ball) float64 {
+	return cover(slack, b, n.SumError())
+}
 
 // P is the offset in data of the plane for entry (i, j) of the metric.
 func (n TileLayout) P(i, j int) int { return Packed(int(n), i, j) * Plane }

@@ -117,7 +117,7 @@ func (a *allocator) copyOfAddend(result *Value, operands []*Value) location {
 	r := slices.Index(a.held, addend)
 	target, isBound := a.bound[result]
 	if r < 0 || a.nextUse(addend) != math.MaxInt || r >= a.free && !(isBound && r == target) {
-		r = a.vacate(operands)
+		r = a.vacate(operands[:len(operands)-1])
 		a.moveTo(r, addend)
 	}
 	return location{kind: register, number: r}

@@ -76,7 +76,18 @@ func (k *Kernel) push(v Value) *Value {
 	return &v
 }
 
+// folds computes with literals, which Go would otherwise do in exact arithmetic.
+var folds = map[op]func(a, b float64) float64{
+	add: func(a, b float64) float64 { return a + b },
+	sub: func(a, b float64) float64 { return a - b },
+	mul: func(a, b float64) float64 { return a * b },
+	div: func(a, b float64) float64 { return a / b },
+}
+
 func (k *Kernel) apply(o op, operands ...*Value) *Value {
+	if fold := folds[o]; fold != nil && operands[0].op == literal && operands[1].op == literal {
+		return k.Literal(fold(math.Float64frombits(operands[0].bits), math.Float64frombits(operands[1].bits)))
+	}
 	v := Value{op: o}
 	copy(v.operands[:], operands)
 	return k.push(v)
@@ -93,7 +104,7 @@ func (k *Kernel) leaf(v Value) *Value {
 }
 
 // Load reads a float for each lane. The frame says what row and offset mean.
-// A kernel must not load what it stores.
+// The value may not be used after a store to its place.
 func (k *Kernel) Load(name string, row, offset int) *Value {
 	return k.leaf(Value{op: load, row: row, offset: offset, name: name})
 }

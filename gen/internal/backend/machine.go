@@ -134,8 +134,11 @@ func portablePrimitive(file *jen.File, k *Kernel) {
 }
 
 func rowName(row int) string {
-	if row == NoRow {
+	switch row {
+	case NoRow:
 		return "planes"
+	case Columns:
+		return "column"
 	}
 	return fmt.Sprint("row", row)
 }

@@ -16,10 +16,11 @@ type goPrinter struct {
 	// element gives the Go operand for a load, store, uniform value or accumulator.
 	element  func(v *Value) *jen.Statement
 	declared map[*Value]string
+	taken    map[string]bool
 }
 
 func printGo(body *jen.Group, k *Kernel, element func(v *Value) *jen.Statement) {
-	p := goPrinter{k.MayFuse, element, map[*Value]string{}}
+	p := goPrinter{k.MayFuse, element, map[*Value]string{}, map[string]bool{}}
 	uses := countUses(k.steps)
 	for _, v := range prune(k.steps) {
 		p.step(body, v, uses[v])
@@ -42,10 +43,16 @@ func (p *goPrinter) step(body *jen.Group, v *Value, uses int) {
 	case v.op == uniform || v.op == literal:
 	case uses > 1 || v.name != "" && v.op != load:
 		name := v.name
-		if name == "" {
+		if name == "" || p.taken[name] {
 			name = fmt.Sprint("s", len(p.declared))
 		}
-		body.Id(name).Op(":=").Add(p.expression(v, 0))
+		p.taken[name] = true
+		value := p.expression(v, 0)
+		if v.op == mul && p.mayFuse && uses > 1 {
+			// All uses must see the same rounded product.
+			value = jen.Float64().Call(value)
+		}
+		body.Id(name).Op(":=").Add(value)
 		p.declared[v] = name
 	}
 }
@@ -155,7 +162,7 @@ func goFiles(packageName string, writers map[string]func(*jen.File)) (map[string
 func document(file *jen.File, function string, k *Kernel) {
 	file.Line().Comment(function + " " + k.Comment[0])
 	for _, line := range k.Comment[1:] {
-		file.Comment(strings.TrimSpace("// " + line))
+		file.Comment(strings.TrimSpace(strings.Replace("// "+line, " \t", "\t", 1)))
 	}
 }
 

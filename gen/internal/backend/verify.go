@@ -57,11 +57,14 @@ func verify(code []instruction, allocated []placed, t target, residents []*Value
 type contents map[location]*Value
 
 func (c contents) at(l location) *Value {
-	if l.kind == home && l.leaf.op != accumulator {
+	if l.kind == home && l.leaf.op != accumulator && (l.leaf.op != load || c[memoryAt(l.leaf)] == nil) {
 		return l.leaf
 	}
 	return c[l]
 }
+
+// memoryAt stands for the place of a load or a store.
+func memoryAt(v *Value) location { return location{kind: nowhere, number: v.offset<<8 + v.row} }
 
 func (c contents) execute(p placed) error {
 	found := make([]*Value, len(p.sources))
@@ -80,7 +83,9 @@ func (c contents) execute(p placed) error {
 	if p.form&overwrites != 0 && p.destination != p.sources[len(p.sources)-1] {
 		return errors.New("its result is not in its last operand's register")
 	}
-	if p.destination.kind != nowhere {
+	if p.result.op == store {
+		c[memoryAt(p.result)] = p.result
+	} else if p.destination.kind != nowhere {
 		c[p.destination] = p.result
 	}
 	return nil

@@ -1,8 +1,7 @@
-// Package elementary states the elementary functions as straight-line code for the back end.
+// Package elementary states the elementary functions and ball arithmetic as straight-line code for the back end.
 //
-// Each result is NaN, infinite, or within Error of the true value, relative to its
-// own magnitude, plus 2⁻¹⁰⁰⁰. With u = 2⁻⁵³, each comment shows a bound of at most 10u.
-// A NaN argument gives NaN.
+// A function of a float gives NaN, an infinity, or a result that is off by at most 10u of
+// itself plus 2⁻¹⁰⁰⁰, with u = 2⁻⁵³, as its comment shows. A NaN argument gives NaN.
 package elementary
 
 import (
@@ -11,9 +10,6 @@ import (
 
 	"example.com/contragen/gen/internal/backend"
 )
-
-// Error is 16u.
-const Error = 0x1p-49
 
 type (
 	kernel = backend.Kernel
@@ -119,13 +115,13 @@ func Atan(k *kernel, x *value) *value {
 	return withSignOf(k, x, k.Add(byRange("base", k.Literal(0), k.Literal(halfPiHi/2), k.Literal(halfPiHi)), series))
 }
 
-// SineLimit bounds the arguments for which Sine is accurate.
-const SineLimit = 0x1p43
+// sineLimit bounds the arguments for which Sine is accurate.
+const sineLimit = 0x1p43
 
-// SineError, times |x|, is what the reduction of x adds to Sine's error.
-const SineError = 0x1p-100
+// sineError, times |x|, is what the reduction of x adds to Sine's error.
+const sineError = 0x1p-100
 
-// Sine is sin(x + 2π·phase), for a phase of 0 or 1/4. Its error has the further term SineError·|x|.
+// Sine is sin(x + 2π·phase), for a phase of 0 or 1/4. Its error has the further term sineError·|x|.
 //
 // It is (-1)ⁿ sin r, with r = x - (n - 2·phase)π at most 1.574. Rounding r twice costs 2u, as
 // r·cot r ≤ 1. The tail of the series is at most 0.58 times the result and off by 6.5u: 6.8u in all.
@@ -136,9 +132,4 @@ func Sine(k *kernel, x, phase *value) *value {
 	r := k.MulSub(halfTurns, k.Literal(2*halfPiLo), k.MulSub(halfTurns, k.Literal(2*halfPiHi), x))
 	series := oddSeries(k, r, 10, func(i int) float64 { return alternating(i) * inverseFactorial(2*i+3) })
 	return k.Xor(series, k.ShiftLeft(biased, 63))
-}
-
-// Nearest rounds x to an integer, for |x| < 2⁵¹. A larger x moves by at most 2⁻⁵⁰|x|.
-func Nearest(k *kernel, x *value) *value {
-	return k.Sub(k.Add(x, k.Literal(rounder)), k.Literal(rounder))
 }

@@ -12,8 +12,9 @@ import (
 
 	"github.com/dave/jennifer/jen"
 
+	"example.com/contragen/gen/internal/backend"
 	"example.com/contragen/gen/internal/derive"
-	"example.com/contragen/gen/internal/rows"
+	"example.com/contragen/gen/internal/gridkernels"
 	"example.com/contragen/runtime/system"
 )
 
@@ -45,7 +46,9 @@ func Package(r *derive.Result, packageName, version string) (map[string][]byte, 
 	variables := r.Definition.Variables
 	e := &emitter{r, &r.Definition.Programs, len(variables), version, localNames(variables)}
 
-	files, err := rows.Files(packageName, e.sparsity())
+	field, metric := e.newTiles()
+	files, err := backend.Rows(packageName, append(gridkernels.Methods(e.sparsity()),
+		backend.Method{Kernel: field.kernel, Frame: backend.WithColumns}, backend.Method{Kernel: metric.kernel, Frame: backend.WithColumns}))
 	if err != nil {
 		return nil, fmt.Errorf("writing the row kernels: %w", err)
 	}
@@ -56,7 +59,7 @@ func Package(r *derive.Result, packageName, version string) (map[string][]byte, 
 		{"system.go", func(f *jen.File) { e.writeSystem(f, packageName) }},
 		{"programs.go", e.writePrograms},
 		{"kernels.go", e.writeKernels},
-		{"tiles.go", e.writeTiles},
+		{"tiles.go", func(f *jen.File) { writeTiles(f, field, metric) }},
 		{"flow.go", e.writeFlow},
 	} {
 		if files[step.name], err = render(packageName, step.write); err != nil {
@@ -79,8 +82,8 @@ func render(packageName string, write func(*jen.File)) ([]byte, error) {
 	return source.Bytes(), err
 }
 
-func (e *emitter) sparsity() rows.Sparsity {
-	s := rows.Sparsity{Dim: e.n, Partials: e.Definition.Partials}
+func (e *emitter) sparsity() gridkernels.Sparsity {
+	s := gridkernels.Sparsity{Dim: e.n, Partials: e.Definition.Partials}
 	for _, v := range e.Jacobian.Outputs[e.n:] {
 		s.Jacobian = append(s.Jacobian, v != system.Zero)
 	}

@@ -1,6 +1,9 @@
 package main
 
-import "example.com/contragen/gen/internal/backend"
+import (
+	"example.com/contragen/gen/internal/backend"
+	"example.com/contragen/gen/internal/elementary"
+)
 
 // A sum of products is a run of terms, and then a primitive that stores it and
 // clears the accumulators. The runtime's lanes/sums.go proves the error bounds.
@@ -10,9 +13,6 @@ const (
 	radii             // what the factors' radii add
 	accumulators
 )
-
-// tiny pays for underflow. Its square is normal, which keeps radii clear of slow subnormals.
-const tiny = 0x1p-500
 
 func (p *primitive) addProduct(accumulator int, a, b *value) {
 	p.Accumulate(accumulator, p.MulAdd(a, b, p.Accumulator(accumulator)))
@@ -76,7 +76,7 @@ func sums() (kernels []*backend.Kernel) {
 		define("finishBall", "stores a sum of balls.", func(p *primitive) {
 			factors := p.scalars("growth", "rounding")
 			radius := p.MulAdd(factors[1], p.Accumulator(magnitudes), p.Accumulator(radii))
-			p.output(p.Accumulator(midpoints), p.MulAdd(radius, factors[0], p.Literal(tiny)))
+			p.output(p.Accumulator(midpoints), p.MulAdd(radius, factors[0], p.Literal(elementary.Tiny)))
 			p.clear(midpoints, magnitudes, radii)
 		}),
 		define("finishFloat", "stores a sum of floats.", func(p *primitive) {
@@ -84,7 +84,7 @@ func sums() (kernels []*backend.Kernel) {
 			p.clear(midpoints)
 		}),
 		define("finishBound", "stores an upper bound of a sum of magnitudes.", func(p *primitive) {
-			p.output(p.MulAdd(p.Accumulator(magnitudes), p.scalars("growth")[0], p.Literal(tiny)))
+			p.output(p.MulAdd(p.Accumulator(magnitudes), p.scalars("growth")[0], p.Literal(elementary.Tiny)))
 			p.clear(magnitudes)
 		}),
 	)

@@ -110,12 +110,12 @@ func Check() (failures []string) {
 			} {
 				expect(what, got, want, 1e-12)
 			}
-			require("slack of f", min(field.Slack[c], metric.Slack[c]) >= 0.99*system.SumError*math.Abs(want))
+			require("slack of f", min(field.Slack[c], metric.Slack[c]) >= 0.99*layout.SumError()*math.Abs(want))
 			for j := range n {
 				expect("Df", df[c*n+j], difference(x, c, j), 1e-4)
 				expect("Enclose's Df", dfBox[c*n+j].Mid(), df[c*n+j], 1e-12)
 				expect("Variation's Df", jacobians[c*n+j].Mid, df[c*n+j], 1e-12)
-				require("slack of Df", metric.Slack[n+c*n+j] >= 0.99*system.SumError*math.Abs(df[c*n+j]))
+				require("slack of Df", metric.Slack[n+c*n+j] >= 0.99*layout.SumError()*math.Abs(df[c*n+j]))
 				q := 0.0
 				for m := range n {
 					q += metric.Data[layout.P(c, m)+at]*df[m*n+j] + metric.Data[layout.P(j, m)+at]*df[m*n+c]

@@ -57,7 +57,7 @@ func (c *checker) demand(rate, margin float64) {
 	c.cell.demand(rate, margin)
 }
 
-// keepPositive removes the cells at a corner of which constraint 1 fails.
+// keepPositive removes the cells at a corner of which P may not be positive definite.
 func (c *checker) keepPositive(set rows) {
 	// Rows of cells share lines of vertices, so each line is tested once.
 	length := c.cells.RowLen()

@@ -50,11 +50,11 @@ func ValidateScale(scale []float64) error {
 	return nil
 }
 
-// Metric is the outcome of constraints 1 and 4 on a block of cells.
+// Metric says where on a block of cells P is positive definite, and where it contracts.
 type Metric struct {
 	// Positive holds the cells with P ≻ 0 at every corner.
 	Positive *grid.Mask
-	// Verified holds those of them whose simplices all satisfy constraint 4.
+	// Verified holds those of them on all of whose simplices the metric contracts.
 	Verified *grid.Mask
 }
 

@@ -72,7 +72,7 @@ func TestMeasureNamesTheFirstCellThatFails(t *testing.T) {
 	} {
 		p := cubic(t, c.metric)
 		_, err := p.Measure(t.Context(), pool, within(p, -0.5, 1))
-		if failure := new(cpa.CellError); !errors.As(err, &failure) || failure.Constraint != constraint || failure.Corner[0] != c.corner {
+		if failure := new(cpa.CellError); !errors.As(err, &failure) || failure.Positive != (constraint == 4) || failure.Corner[0] != c.corner {
 			t.Errorf("want constraint %d at %g, got %v", constraint, c.corner, err)
 		}
 	}

@@ -11,7 +11,7 @@ import (
 //
 //	E = n²(1 + 4√n) B D + 2n³ B3 C,
 //
-// with the least C and D that constraints 2 and 3 allow. Every operation is on
+// where C bounds P and D its slopes. Every operation is on
 // non-negative numbers, so inflation pays for rounding.
 type paperBound struct {
 	grid   grid.Grid

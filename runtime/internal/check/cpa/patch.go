@@ -120,7 +120,7 @@ func (c *patch) prepare() bool {
 	return c.smooth && c.weigh()
 }
 
-// positive tests constraint 1 at count vertices from a position on.
+// positive tests that P is positive definite at count vertices from a position on.
 func (c *patch) positive(position, count int) uint64 {
 	c.at[0] = position
 	return c.kernels.Positive(c.tile.Data, c.at, c.constants, count) & grid.LowBits(count)

@@ -12,7 +12,7 @@ import (
 	"example.com/contragen/runtime/internal/support/parallel"
 )
 
-// Strength says by how much a set of cells satisfies constraints 1 and 4.
+// Strength says by how much P is positive definite and contracts on a set of cells.
 type Strength struct {
 	// Rate is a ν with A + error ⪯ -2νP at every vertex of every simplex.
 	Rate float64
@@ -20,17 +20,18 @@ type Strength struct {
 	Margin float64
 }
 
-// CellError names a cell where a constraint is not proved.
+// CellError names a cell where P is not proved to be a contraction metric.
 type CellError struct {
-	Constraint int
+	// Positive is true if P is positive definite there, so that only contraction fails.
+	Positive bool
 	// Corner is the cell's lowest corner.
 	Corner []float64
 }
 
 func (e *CellError) Error() string {
-	what := "P is not positive definite (constraint 1)"
-	if e.Constraint == 4 {
-		what = "the metric does not contract (constraint 4)"
+	what := "P is not positive definite (the paper's constraint 1)"
+	if e.Positive {
+		what = "the metric does not contract (the paper's constraint 4)"
 	}
 	return fmt.Sprintf("%s on the cell at %.6g", what, e.Corner)
 }
@@ -67,8 +68,8 @@ func (l *ladder) lower(holds func(value float64) bool) bool {
 	return top >= 0
 }
 
-// Measure proves constraints 1 and 4 on every cell of a non-empty set, with the
-// largest rate and margin of three digits. If it cannot, the error is a *CellError.
+// Measure proves that P is a contraction metric on every cell of a non-empty set,
+// with the largest rate and margin of three digits. If it cannot, the error is a *CellError.
 func (p Problem) Measure(ctx context.Context, pool parallel.Pool, cells *grid.Mask) (Strength, error) {
 	rate, margin := ladder{top: rungs - 1}, ladder{top: rungs - 1}
 	measured := grid.NewMask(cells.Block)
@@ -100,11 +101,7 @@ func (p Problem) explain(ctx context.Context, pool parallel.Pool, cells *grid.Ma
 		return err
 	}
 	for offset := range cells.Without(m.Verified).Offsets() {
-		failure := &CellError{Constraint: 1, Corner: p.Grid.Point(cells.Block.Index(offset))}
-		if m.Positive.Bit(offset) {
-			failure.Constraint = 4
-		}
-		return failure
+		return &CellError{Positive: m.Positive.Bit(offset), Corner: p.Grid.Point(cells.Block.Index(offset))}
 	}
 	return fmt.Errorf("the rate or the margin is below %g", rung(0))
 }

@@ -67,7 +67,7 @@ func (c *patch) weigh() bool {
 			weights[c.layout.ValueWeight(r, j)] = c.tile.Slack[c.dim*(1+r)+j]
 		}
 		// 2νP rounds as if ν were added to the diagonal of Df.
-		weights[c.layout.ValueWeight(r, r)] += system.SumError * c.constants[c.layout.TwiceRate()] / 2
+		weights[c.layout.ValueWeight(r, r)] += c.layout.SumError() * c.constants[c.layout.TwiceRate()] / 2
 	}
 	for _, t := range c.terms {
 		weights[t.weight] += t.factor * c.partials[t.partial]

@@ -18,7 +18,7 @@ type symmetric [maxEntries]float64
 // a difference, this also turns an infinite diagonal entry into NaN, which fails.
 func (k *kernels) definite(n int, m *symmetric, sign float64) bool {
 	for i := range n {
-		m[k.packed[i][i]] -= system.PivotError * m[k.packed[i][i]]
+		m[k.packed[i][i]] -= system.TileLayout(n).PivotError() * m[k.packed[i][i]]
 	}
 	for c := range n {
 		pivot := m[k.packed[c][c]]
@@ -52,7 +52,7 @@ func (k *kernels) Positive(data []float64, at []int, constants []float64, count 
 	return passed
 }
 
-// simplex is what constraint 4 needs of P on one simplex. See system.TileLayout.
+// simplex is what the test of contraction needs of P on one simplex. See system.TileLayout.
 type simplex struct {
 	slopes       [maxEntries][maxDim]float64
 	change, size symmetric
@@ -114,7 +114,7 @@ func (k *kernels) boundError(s *simplex, shift float64, constants []float64) {
 	}
 }
 
-// contractsAt tests constraint 4 at the vertex that data starts with.
+// contractsAt tests contraction at the vertex that data starts with.
 func (k *kernels) contractsAt(s *simplex, data, constants []float64) bool {
 	layout := system.TileLayout(k.n)
 	q, f, twiceRate := data[layout.Q(0, 0):], data[layout.F(0):], constants[layout.TwiceRate()]

@@ -109,7 +109,7 @@ func (k *kernels) fillTile(t *system.Tile, p *system.Program) {
 			k.ball[n-1] = interval.Ball{Mid: last}
 			k.balls.run(p, k.ball[:])
 			for i := range p.Outputs {
-				values[i] = system.Cover(&t.Slack[i], k.balls.output(p, i))
+				values[i] = layout.Cover(&t.Slack[i], k.balls.output(p, i))
 			}
 			for r := range n {
 				t.Data[layout.F(r)+vertex] = values[r]

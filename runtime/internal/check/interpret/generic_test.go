@@ -87,17 +87,18 @@ func results(k system.Kernels, d *system.Definition, x []float64, radius float64
 			Data: slices.Clone(planes), Slack: make([]float64, n+n*n),
 		}
 		fill(&tile)
+		// The values count only where the slack is finite.
+		all[name] = append(all[name], tile.Slack...)
 		for plane := range slices.Chunk(tile.Data, system.Plane) {
-			all[name] = append(all[name], plane[:8]...)
-		}
-		for _, slack := range tile.Slack {
-			all[name] = append(all[name], slack/system.SumError)
+			if slices.Max(tile.Slack) < math.Inf(1) {
+				all[name] = append(all[name], plane[:tile.Rows*len(tile.Inner)]...)
+			}
 		}
 	}
 	return all
 }
 
-// The row kernels do not depend on f. Package soundness and gen/internal/rows compare those.
+// The row kernels do not depend on f. Package soundness and gen/internal/gridkernels compare those.
 func TestSpecializedKernelsAgree(t *testing.T) {
 	eachSystem(t, func(t *testing.T, random *rand.Rand, m *model.Model) {
 		planes := normals(random, system.TileLayout(m.Dim).DataSize())

@@ -571,16 +571,16 @@ func runSpan(s *state, code []uint32) {
 	}
 }
 
-// runSquare stores the range of the square on a ball.
+// runSquare stores a ball that holds the range of the square.
 func runSquare(s *state, code []uint32) {
 	for ; len(code) >= 4; code = code[4:] {
 		row0, row1, row2, row3 := s.plane(code[0]), s.plane(code[1]), s.plane(code[2]), s.plane(code[3])
 		for lane := range Width {
-			s0 := math.Abs(row0[lane])
 			rad := row1[lane]
-			s2 := s0 - rad
+			s1 := math.Abs(row0[lane])
+			s2 := s1 - rad
 			s3 := ifElse(s2 < 0, 0, s2)
-			s4 := s0 + rad
+			s4 := s1 + rad
 			s5 := float64(s3 * s3)
 			s6 := float64(s4 * s4)
 			s7 := math.FMA(0.5, s5, float64(0.5*s6))
@@ -593,7 +593,7 @@ func runSquare(s *state, code []uint32) {
 	}
 }
 
-// runReciprocal stores the range of the reciprocal on a ball that excludes 0.
+// runReciprocal stores a ball that holds the range of the reciprocal.
 func runReciprocal(s *state, code []uint32) {
 	for ; len(code) >= 4; code = code[4:] {
 		row0, row1, row2, row3 := s.plane(code[0]), s.plane(code[1]), s.plane(code[2]), s.plane(code[3])
@@ -613,7 +613,7 @@ func runReciprocal(s *state, code []uint32) {
 	}
 }
 
-// runWave stores the range of sin(x + 2π·phase) from lo to hi, given its values there.
+// runWave stores a ball that holds the range of sin(x + 2π·phase) from lo to hi, given its values there.
 func runWave(s *state, code []uint32) {
 	for ; len(code) >= 7; code = code[7:] {
 		row0, row1, row2, row3, row4, row5, row6 := s.plane(code[0]), s.plane(code[1]), s.plane(code[2]), s.plane(code[3]), s.plane(code[4]), s.plane(code[5]), s.plane(code[6])
