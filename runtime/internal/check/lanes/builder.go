@@ -15,7 +15,6 @@ import (
 	"encoding/binary"
 	"math"
 
-	"example.com/contragen/runtime/internal/check/tape"
 	"example.com/contragen/runtime/interval"
 )
 
@@ -62,12 +61,10 @@ type step struct {
 	scalars int32
 }
 
-// instruction computes some Floats with consecutive numbers: by its steps, the
-// last of which stores them, or else by an expansion of the ball in its one step.
+// instruction computes some Floats with consecutive numbers, which its last step stores.
 type instruction struct {
 	steps          []step
 	first, results int32
-	expands        *tape.Function
 }
 
 // Builder collects instructions, which run in the order in which they are made.
@@ -79,18 +76,17 @@ type Builder struct {
 	assignments  map[Float]Float
 	pool         []float64
 
-	constants  map[uint64]Float
-	pooled     map[[3]uint64]int32
-	known      map[string]int32
-	expansions map[expansionKey]int32
-	key        []byte
+	constants map[uint64]Float
+	pooled    map[[3]uint64]int32
+	known     map[string]int32
+	key       []byte
 }
 
 // NewBuilder returns a Builder with no inputs.
 func NewBuilder() *Builder {
 	return &Builder{
 		origins: []origin{{kind: constant}}, assignments: map[Float]Float{},
-		constants: map[uint64]Float{}, pooled: map[[3]uint64]int32{}, known: map[string]int32{}, expansions: map[expansionKey]int32{},
+		constants: map[uint64]Float{}, pooled: map[[3]uint64]int32{}, known: map[string]int32{},
 	}
 }
 

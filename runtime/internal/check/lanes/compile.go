@@ -4,8 +4,6 @@ import (
 	"maps"
 	"math"
 	"slices"
-
-	"example.com/contragen/runtime/internal/check/tape"
 )
 
 type opcode uint8
@@ -24,30 +22,18 @@ const (
 
 // Program is compiled code, which any number of machines may share.
 type Program struct {
-	segments []segment
-	scalars  []float64
+	code    []uint32
+	scalars []float64
 	// slots gives the plane of each input, output and constant, and constants the planes' first values.
 	slots        map[Float]int32
 	constants    []float64
 	terms, flops int
 }
 
-// segment is code that ends in opStop, and the expansion that follows it, if any.
-type segment struct {
-	code      []uint32
-	expansion *expansion
-}
-
-// expansion holds the planes of a ball and of its coefficients.
-type expansion struct {
-	f                 tape.Function
-	argument, results []int32
-}
-
 // Terms counts the primitives of a run, as a measure of its work.
 func (p *Program) Terms() int { return p.terms }
 
-// Flops counts the floating-point operations of a run in one lane, expansions aside.
+// Flops counts the floating-point operations of a run in one lane.
 func (p *Program) Flops() int { return p.flops }
 
 // Planes counts the planes of Width floats that a machine needs.
@@ -61,7 +47,6 @@ type assembler struct {
 	lastUse []int32
 	planes  []int32
 	free    []int32
-	code    []uint32
 	// header is the position of the last opcode in code.
 	header int
 }
@@ -89,7 +74,7 @@ func (b *Builder) Compile(outputs ...Float) *Program {
 	for _, target := range targets {
 		a.record(newStep(opCopy, b.assignments[target]), []int32{a.planes[target.id]})
 	}
-	a.endSegment(nil)
+	a.code = append(a.code, uint32(opStop))
 	for _, x := range outputs {
 		a.slots[x] = a.planes[x.id]
 	}
@@ -131,14 +116,8 @@ func (a *assembler) assemble(in *instruction, number int32) {
 		}
 		results[i], a.free = a.free[len(a.free)-1], a.free[:len(a.free)-1]
 	}
-	if in.expands != nil {
-		x := in.steps[0].inputs
-		a.endSegment(&expansion{*in.expands, []int32{a.planes[x[0].id], a.planes[x[1].id]}, results})
-	}
 	for i, s := range in.steps {
-		if in.expands == nil {
-			a.record(s, results[:primitives[s.op].outputs])
-		}
+		a.record(s, results[:primitives[s.op].outputs])
 		for _, x := range in.steps[i].operands() {
 			a.release(x.id, number)
 		}
@@ -172,8 +151,4 @@ func (a *assembler) record(s step, outputs []int32) {
 	}
 	a.terms++
 	a.flops += primitives[s.op].flops
-}
-
-func (a *assembler) endSegment(e *expansion) {
-	a.segments, a.code = append(a.segments, segment{append(a.code, uint32(opStop)), e}), nil
 }

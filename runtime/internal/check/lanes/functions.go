@@ -104,25 +104,3 @@ func (b *Builder) Smooth(f tape.Function, x Ball) Float {
 	}
 	return b.Valid(b.Apply(f, x))
 }
-
-type expansionKey struct {
-	f     tape.Function
-	x     Ball
-	count int
-}
-
-// Expand encloses f⁽ᵏ⁾/k! on x, for k < count. It works lane by lane, and so is slow.
-// Where f is only Lipschitz the entries from 2 on are invalid, and where it is undefined all are.
-func (b *Builder) Expand(f tape.Function, x Ball, count int) []Ball {
-	key := expansionKey{f, x, count}
-	first, known := b.expansions[key]
-	if !known {
-		first = b.add(instruction{steps: []step{newStep(opEnds, x.Mid, x.Rad)}, results: int32(2 * count), expands: &f})
-		b.expansions[key] = first
-	}
-	coefficients := make([]Ball, count)
-	for k := range coefficients {
-		coefficients[k] = pair(Float{first + int32(2*k)})
-	}
-	return coefficients
-}

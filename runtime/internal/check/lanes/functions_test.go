@@ -79,6 +79,35 @@ func TestFunctionsAgreeWithTheScalarOnes(t *testing.T) {
 	}
 }
 
+func TestExpansionsAgreeWithTheScalarOnes(t *testing.T) {
+	for name, f := range functions {
+		e := newEvaluator(t, 1, func(b *lanes.Builder, x []lanes.Ball) []lanes.Ball {
+			return append(b.Expand(f, x[0], lanes.MaxCoefficients), b.Expand(f, lanes.Ball{Mid: x[0].Mid}, 3)...)
+		})
+		random := rand.New(rand.NewPCG(6, 6))
+		for trial := range 1000 {
+			x := randomBall(random, 1+trial%2*4)
+			var want [lanes.MaxCoefficients]interval.Interval
+			got, smooth := e.at(trial, x), f.Expand(x.Interval(), want[:]) == tape.Smooth
+			if got[lanes.MaxCoefficients-1].Finite() != smooth {
+				t.Fatalf("%s on %v gives %v, want %v", name, x, got, want)
+			}
+			for _, share := range []float64{-0.999, -0.3, 0.6, 0.999, 0} {
+				point := x.Mid + share*x.Rad
+				if !smooth || !holds(x, exact(point)) {
+					continue
+				}
+				f.Expand(interval.Point(point), want[:])
+				for k, c := range got[:len(want)+3*int(1-math.Ceil(math.Abs(share)))] {
+					if !meets(c, want[k%len(want)]) || x.Rad == 0 && c.Rad > 1e-12*(1+c.Mag()) {
+						t.Fatalf("coefficient %d of %s on %x is %x, but %x at %x", k%len(want), name, x, c, want, point)
+					}
+				}
+			}
+		}
+	}
+}
+
 // The enclosures rest on a relative error of at most 12u in the plain functions.
 // Here it is measured from the far end of the scalar enclosures, whose own width counts against it.
 func TestPlainFunctionsMeetTheirErrorBound(t *testing.T) {
@@ -107,6 +136,7 @@ func TestInvalidBallsStayInvalid(t *testing.T) {
 			{Mid: b.Lower(x)}, {Mid: b.Upper(x)}, {Mid: b.Mag(x)}, b.Hull(x.Mid, x.Rad), {Mid: b.Div(b.Const(1), b.Valid(zero, x))},
 		}
 		for _, f := range functions {
+			out = append(out, b.Expand(f, x, lanes.MaxCoefficients)...)
 			out = append(out, b.Apply(f, x), b.Slope(f, x), lanes.Ball{Mid: b.Div(b.Const(1), b.Smooth(f, x))})
 		}
 		return out

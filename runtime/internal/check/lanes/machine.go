@@ -1,10 +1,8 @@
 package lanes
 
 import (
-	"math"
 	"unsafe"
 
-	"example.com/contragen/runtime/internal/check/tape"
 	"example.com/contragen/runtime/interval"
 	"example.com/contragen/runtime/system"
 )
@@ -14,7 +12,6 @@ type Machine struct {
 	program *Program
 	isa     system.ISA
 	state
-	coefficients []interval.Ball
 }
 
 // state is what the primitives work on.
@@ -67,14 +64,7 @@ func (m *Machine) SetBall(x Ball, lane int, value interval.Ball) {
 }
 
 // Run computes the outputs from the inputs, and then makes the assignments.
-func (m *Machine) Run() {
-	for _, s := range m.program.segments {
-		m.run(m.isa, s.code)
-		if s.expansion != nil {
-			m.expand(s.expansion)
-		}
-	}
-}
+func (m *Machine) Run() { m.run(m.isa, m.program.code) }
 
 func (s *state) runPortable(code []uint32) {
 	for opcode(code[0]) != opStop {
@@ -82,25 +72,5 @@ func (s *state) runPortable(code []uint32) {
 		end := 1 + int(code[0]/oneRecord)*(p.inputs+p.uniforms+p.outputs)
 		p.run(s, code[1:end])
 		code = code[end:]
-	}
-}
-
-func (m *Machine) expand(e *expansion) {
-	count := len(e.results) / 2
-	if len(m.coefficients) < count {
-		m.coefficients = make([]interval.Ball, count)
-	}
-	for lane := range Width {
-		x := interval.Ball{Mid: m.planes[e.argument[0]][lane], Rad: m.planes[e.argument[1]][lane]}
-		regularity := tape.Undefined
-		if x.Finite() {
-			regularity = e.f.ExpandBall(x, m.coefficients[:count])
-		}
-		for k, c := range m.coefficients[:count] {
-			if regularity == tape.Undefined || regularity == tape.Lipschitz && k >= 2 {
-				c = interval.Ball{Mid: math.NaN(), Rad: math.NaN()}
-			}
-			m.planes[e.results[2*k]][lane], m.planes[e.results[2*k+1]][lane] = c.Mid, c.Rad
-		}
 	}
 }
