@@ -9,9 +9,9 @@ export CGO_ENABLED = 0
 
 .PHONY: demo build generate test test-targets test-slurm fuzz lint bench paper basins dist clean
 
-# Generates, compiles and runs the verifier for the reversed van der Pol system.
+# Generates, compiles and runs the verifier for the reversed van der Pol system, from its equations and a box.
 demo: build
-	$(RUN) examples/vanderpol/system.toml
+	$(RUN) examples/vanderpol-auto
 
 build:
 	go build -o bin/ ./gen/cmd/contragen
