@@ -22,7 +22,8 @@ func (c *buildCommand) Run() error {
 		return err
 	}
 	// A refusal should not wait for the compiler, so the destination is checked twice.
-	if _, err := c.destination(); err != nil {
+	_, err = c.destination()
+	if err != nil {
 		return err
 	}
 	r, err := c.derive()

@@ -42,7 +42,8 @@ func (c *generateCommand) Run() error {
 		return err
 	}
 	folder := output.Folder{Path: c.Output, Earlier: source.EarlierPackage(c.Output)}
-	if err := folder.Write(context.Background(), files); err != nil {
+	err = folder.Write(context.Background(), files)
+	if err != nil {
 		return err
 	}
 	if advice != "" {

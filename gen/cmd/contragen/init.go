@@ -34,7 +34,8 @@ func (c *initCommand) Run() error {
 	if err != nil {
 		return fmt.Errorf("%q cannot name a system: %w", c.Name, err)
 	}
-	if err := (output.Folder{Path: c.Name}).Write(context.Background(), output.Files{source.SpecFile: text}); err != nil {
+	err = output.Folder{Path: c.Name}.Write(context.Background(), output.Files{source.SpecFile: text})
+	if err != nil {
 		return err
 	}
 	fmt.Printf("Wrote %s. Put your equations in it, or prove it as it stands:\n\n    contragen run %s\n", path, shellPath(c.Name))

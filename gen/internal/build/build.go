@@ -54,10 +54,12 @@ func compile(ctx context.Context, module output.Files, command string, target Ta
 	defer func() { _ = os.RemoveAll(root) }()
 	for name, content := range module {
 		place := filepath.Join(root, filepath.FromSlash(name))
-		if err := os.MkdirAll(filepath.Dir(place), 0o777); err != nil {
+		err := os.MkdirAll(filepath.Dir(place), 0o777)
+		if err != nil {
 			return nil, err
 		}
-		if err := os.WriteFile(place, content, 0o666); err != nil {
+		err = os.WriteFile(place, content, 0o666)
+		if err != nil {
 			return nil, err
 		}
 	}

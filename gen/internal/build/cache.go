@@ -70,7 +70,8 @@ func keys(s *spec.Spec) (verifier, notices []byte, err error) {
 	}
 	defer func() { _ = generator.Close() }()
 	hash := sha256.New()
-	if _, err := io.Copy(hash, generator); err != nil {
+	_, err = io.Copy(hash, generator)
+	if err != nil {
 		return nil, nil, err
 	}
 
@@ -83,7 +84,8 @@ func keys(s *spec.Spec) (verifier, notices []byte, err error) {
 		d.Place, d.Formula = "", nil
 	}
 	encoder := json.NewEncoder(hash)
-	if err := encoder.Encode(content); err != nil {
+	err = encoder.Encode(content)
+	if err != nil {
 		return nil, nil, err
 	}
 	verifier = hash.Sum(nil)
@@ -126,7 +128,8 @@ func (c *Cache) Verifier(ctx context.Context, compiling func()) (string, error) 
 	}
 	c.prune()
 	// Windows cannot replace a verifier that a concurrent run has stored and started.
-	if err := c.store(ctx, c.verifier, binary); err != nil && !IsVerifier(path) {
+	err = c.store(ctx, c.verifier, binary)
+	if err != nil && !IsVerifier(path) {
 		return "", err
 	}
 	return path, nil
@@ -141,7 +144,8 @@ func (c *Cache) use(name string) string {
 
 func (c *Cache) store(ctx context.Context, name string, content []byte) error {
 	folder := output.Folder{Path: c.folder, Earlier: []string{name}, Executable: name == c.verifier}
-	if err := folder.Write(ctx, output.Files{name: content}); err != nil {
+	err := folder.Write(ctx, output.Files{name: content})
+	if err != nil {
 		return fmt.Errorf("%w; CONTRAGEN_CACHE chooses another cache folder", err)
 	}
 	return nil

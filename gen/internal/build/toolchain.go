@@ -47,7 +47,8 @@ func findToolchain(ctx context.Context, root string, goMod []byte, target Target
 	}
 	// With GOTMPDIR inside root, an interrupted compiler leaves nothing behind.
 	scratch := filepath.Join(root, ".tmp")
-	if err := os.Mkdir(scratch, 0o777); err != nil {
+	err = os.Mkdir(scratch, 0o777)
+	if err != nil {
 		return nil, err
 	}
 	t := &toolchain{path, root, slices.Concat(os.Environ(), isolation, target.environment(), []string{"GOEXPERIMENT=", "GOTMPDIR=" + scratch})}

@@ -27,10 +27,12 @@ func packTar(top string, entries []entry) ([]byte, error) {
 	w := tar.NewWriter(compressor)
 	for _, e := range entries {
 		header := &tar.Header{Name: path.Join(top, e.name), Mode: int64(e.mode), Size: int64(len(e.content)), ModTime: stamp}
-		if err := w.WriteHeader(header); err != nil {
+		err := w.WriteHeader(header)
+		if err != nil {
 			return nil, err
 		}
-		if _, err := w.Write(e.content); err != nil {
+		_, err = w.Write(e.content)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -49,7 +51,8 @@ func packZip(top string, entries []entry) ([]byte, error) {
 		if err != nil {
 			return nil, err
 		}
-		if _, err := file.Write(e.content); err != nil {
+		_, err = file.Write(e.content)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -35,7 +35,8 @@ func main() {
 	}
 	slices.Sort(targets)
 	for _, target := range slices.Compact(targets) {
-		if err := release(*folder, target); err != nil {
+		err := release(*folder, target)
+		if err != nil {
 			log.Fatalf("dist: %s: %v", target, err)
 		}
 	}
@@ -64,7 +65,8 @@ func release(folder, target string) error {
 		return err
 	}
 	name := top + extension
-	if err := (output.Folder{Path: folder, Earlier: []string{name}}).Write(context.Background(), output.Files{name: archive}); err != nil {
+	err = output.Folder{Path: folder, Earlier: []string{name}}.Write(context.Background(), output.Files{name: archive})
+	if err != nil {
 		return err
 	}
 	fmt.Println(filepath.Join(folder, name))
@@ -100,7 +102,8 @@ func compile(system, arch string) ([]byte, error) {
 	command := exec.Command("go", "build", "-trimpath", "-buildvcs=false", "-ldflags=-s", "-o", binary, "./gen/cmd/contragen")
 	command.Env = append(os.Environ(), "CGO_ENABLED=0", "GOAMD64=v1", "GOOS="+system, "GOARCH="+arch)
 	command.Stderr = os.Stderr
-	if err := command.Run(); err != nil {
+	err = command.Run()
+	if err != nil {
 		return nil, fmt.Errorf("go build: %w", err)
 	}
 	return os.ReadFile(binary)

@@ -90,7 +90,8 @@ func (f Folder) removeStale(files Files) error {
 		if _, wanted := files[name]; wanted {
 			continue
 		}
-		if err := os.Remove(f.locate(name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		err := os.Remove(f.locate(name))
+		if err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err
 		}
 		for parent := path.Dir(name); parent != "."; parent = path.Dir(parent) {

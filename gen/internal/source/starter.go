@@ -17,7 +17,8 @@ func Starter(name string) ([]byte, error) {
 	var quoted strings.Builder
 	encoder := json.NewEncoder(&quoted)
 	encoder.SetEscapeHTML(false)
-	if err := encoder.Encode(name); err != nil {
+	err := encoder.Encode(name)
+	if err != nil {
 		return nil, err
 	}
 	text, err := fill("system.toml.tmpl", strings.TrimSpace(quoted.String()))
