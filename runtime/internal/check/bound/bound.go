@@ -70,6 +70,17 @@ func Product(a, b dense.Matrix) Matrix {
 	return Matrix{a.Mul(b), rad}
 }
 
+// After encloses a·m.
+func (m Matrix) After(a dense.Matrix) Matrix {
+	product, carried := Product(a, m.Mid), Abs(a).Mul(m.Rad)
+	for i, row := range product.Rad {
+		for j := range row {
+			row[j] = Up(row[j] + carried[i][j])
+		}
+	}
+	return product
+}
+
 // Shifted encloses m + shift·I.
 func (m Matrix) Shifted(shift float64) Matrix {
 	sum := Matrix{m.Mid.Clone(), m.Rad.Clone()}
@@ -95,7 +106,7 @@ func Spread(m dense.Matrix) float64 {
 
 // Norm returns an upper bound of the spectral norm of every matrix in m, good to five digits if m is narrow.
 func (m Matrix) Norm() float64 {
-	gram := Product(m.Mid, m.Mid.Transposed())
+	gram := Product(m.Mid.Transposed(), m.Mid)
 	low, high := 0.0, Spread(gram.Mag())
 	for i := range gram.Mid {
 		low = max(low, gram.Mid[i][i])

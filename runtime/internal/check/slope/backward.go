@@ -9,10 +9,10 @@ import (
 )
 
 // negligible is the weighted size below which an error is not worth keeping as a product of two vectors.
-const negligible = 1e-3
+const negligible = 1e-4
 
-// project encloses the values of T(τ)·q(τ), for a column q of polynomials that are within lost of the
-// exact ones, in out. It returns their coefficients, and bounds of their errors in lost.
+// project returns T(τ)·q(τ) and bounds of its errors, for a column q whose polynomials are within lost
+// of the exact ones. The magnitudes bound those of T.
 func project(inverse []dense.Matrix, magnitudes dense.Matrix, column []Polynomial, lost []float64) ([]Polynomial, []float64) {
 	n := len(column)
 	errors := make([]float64, n)
@@ -66,7 +66,7 @@ func (b *Bounder) reference(piece *Piece, patience float64) *Field {
 	}
 	defect, errors := project(piece.Inverse, magnitudes, column, lost)
 	for i := range defect {
-		f.Defect[i] = within(&defect[i], errors[i])
+		f.Defect[i], f.Avoidable[i] = within(&defect[i], errors[i]), defect[i].closely().Mag()
 	}
 
 	linear, linearErrors := make([][]Polynomial, n), make([][]float64, n)
@@ -154,10 +154,10 @@ func (b *Bounder) backward(piece *Piece, f *Field) {
 			dense.AddTo(f.loose[i], magnitude, v.lost)
 		}
 		dense.AddTo(disturbance, v.residual, magnitudes)
+		dense.AddTo(f.Avoidable, v.truncation, magnitudes)
 	}
 	for i := range disturbance {
-		f.Disturbance[i] = bound.Up(disturbance[i])
-		f.Defect[i] = f.Defect[i].Add(interval.Ball{Rad: f.Disturbance[i]})
+		f.Defect[i] = f.Defect[i].Add(interval.Ball{Rad: bound.Up(disturbance[i])})
 	}
 	f.finish()
 }

@@ -77,6 +77,7 @@ func (b *Bounder) linear(v *node, constant interval.Ball) {
 func (b *Bounder) product(v *node, scope Scope) {
 	factors := [2]*node{&b.nodes[v.links[0].argument], &b.nodes[v.links[1].argument]}
 	v.value, v.residual = multiply(&factors[0].value, &factors[1].value)
+	v.truncation = max(v.residual-bound.Roundoff(2*PathDegree)*factors[0].extent*factors[1].extent, 0)
 	v.bend = factors[0].away(Everywhere) * factors[1].away(Everywhere)
 	for k, a := range factors {
 		other := factors[1-k]
@@ -104,7 +105,7 @@ func (b *Bounder) apply(v *node, function tape.Function, scope Scope) bool {
 		return false
 	}
 	along := compose(function, &a.value)
-	v.value, v.residual = along.value, along.valueError
+	v.value, v.residual, v.truncation = along.value, along.valueError, along.truncation
 	slope := Polynomial{wide[1].Mid}
 	link.partial, link.drift = wide[1], wide[1].Rad
 	onRays := link.drift
@@ -139,6 +140,8 @@ func expand(function tape.Function, x interval.Ball, c []interval.Ball) tape.Reg
 type composite struct {
 	value, slope           Polynomial
 	valueError, slopeError float64
+	// truncation estimates the part of valueError that a shorter piece would lose.
+	truncation float64
 }
 
 // compose expands φ around a(0), by Taylor's theorem with Lagrange's remainder, or to first
@@ -154,11 +157,13 @@ func compose(function tape.Function, a *Polynomial) composite {
 	first.value.addTimes(over[1].Mid, a)
 	first.value[0] = at[0].Mid
 	first.valueError = bound.Up(at[0].Rad + bound.Up(over[1].Rad+bound.Roundoff(1)*math.Abs(over[1].Mid))*span.Rad)
+	first.truncation = over[1].Rad * span.Rad
 	if !smooth {
 		return first
 	}
 	high := taylor(a, span.Rad, &at, over[PathDegree+1].Mag())
 	if high.valueError <= 64*first.valueError {
+		high.truncation = max(high.valueError-2*at[0].Rad-bound.Roundoff(2*PathDegree)*size(high.value[:]), 0)
 		return high
 	}
 	return first

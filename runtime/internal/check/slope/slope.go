@@ -76,8 +76,8 @@ type node struct {
 	// value and gradient are the references v and g.
 	value    Polynomial
 	gradient []short
-	// residual bounds |η|.
-	residual float64
+	// residual bounds |η|, and truncation estimates the part of it that a shorter piece would lose.
+	residual, truncation float64
 	// lost bounds the entries of γ, but for the part Σ (partial derivative - its reference)·g of the arguments.
 	lost []float64
 	// The node differs from v + g·z by at most bend, and |g·z| is at most reach.
