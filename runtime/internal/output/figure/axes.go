@@ -67,7 +67,7 @@ func (p *panel) axisWidth() vg.Length {
 	return vg.Length(math.Ceil(float64(widest(ticks(p.box[p.up]))))) + tickLength + nameSize + 9.5
 }
 
-func (p *panel) drawAxes(c draw.Canvas, variables []string) {
+func (p *panel) drawAxes(c draw.Canvas) {
 	stroke(c, ink, 0.75, corners(c.Rectangle))
 	size, middle := c.Size(), c.Center()
 
@@ -88,7 +88,7 @@ func (p *panel) drawAxes(c draw.Canvas, variables []string) {
 		}
 	}
 	name := label{size: nameSize, italic: true, x: draw.XCenter, y: draw.YTop, room: size.X}
-	write(c, name, vg.Point{X: middle.X, Y: c.Min.Y - tickLength - tickSize - 3}, variables[p.across])
+	write(c, name, vg.Point{X: middle.X, Y: c.Min.Y - tickLength - tickSize - 3}, p.names[p.across])
 	if p.up == none {
 		return
 	}
@@ -100,6 +100,6 @@ func (p *panel) drawAxes(c draw.Canvas, variables []string) {
 		write(c, label{size: tickSize, x: draw.XRight, y: draw.YCenter}, vg.Point{X: at.X - 2, Y: at.Y + 1}, t.text)
 	}
 	name.y, name.upright, name.room = draw.YBottom, true, size.Y
-	write(c, name, vg.Point{X: c.Min.X - tickLength - widest(list) - 9, Y: middle.Y}, variables[p.up])
-	write(c, label{size: tickSize, x: draw.XCenter, y: draw.YBottom, room: size.X}, vg.Point{X: middle.X, Y: c.Max.Y + 4}, p.fixed(variables))
+	write(c, name, vg.Point{X: c.Min.X - tickLength - widest(list) - 9, Y: middle.Y}, p.names[p.up])
+	write(c, label{size: tickSize, x: draw.XCenter, y: draw.YBottom, room: size.X}, vg.Point{X: middle.X, Y: c.Max.Y + 4}, p.fixed())
 }

@@ -12,6 +12,7 @@ var (
 	rose     = color.RGBA{0xE0, 0x8A, 0x96, 0xFF}
 	wine     = color.RGBA{0x88, 0x22, 0x55, 0xFF}
 	teal     = color.RGBA{0x44, 0xAA, 0x99, 0xFF}
+	mint     = color.RGBA{0xDD, 0xF0, 0xDD, 0xFF}
 	paleBlue = color.RGBA{0xCB, 0xE3, 0xF5, 0xFF}
 	midBlue  = color.RGBA{0x7F, 0xB2, 0xDF, 0xFF}
 	deepBlue = color.RGBA{0x00, 0x44, 0x88, 0xFF}
@@ -20,15 +21,28 @@ var (
 	white    = color.RGBA{0xFF, 0xFF, 0xFF, 0xFF}
 )
 
+// basinFills holds Tol's light scheme, lightened. Further basins use the colours again.
+var basinFills = [...]color.RGBA{
+	{0xAD, 0xCC, 0xEB, 0xFF}, {0xF5, 0xB8, 0xA3, 0xFF}, {0xF3, 0xE7, 0xAC, 0xFF}, {0x8F, 0xD6, 0xC2, 0xFF}, {0xFF, 0xCC, 0xDD, 0xFF},
+	{0xD1, 0xDD, 0x7A, 0xFF}, {0xC9, 0xB8, 0xE6, 0xFF}, {0xC2, 0xEE, 0xFF, 0xFF}, {0xC8, 0xC0, 0xB4, 0xFF},
+}
+
 // figure says what one picture shows.
 type figure struct {
 	name, subject string
 	box           [][2]float64
-	// layers are painted in order. There are at most eight.
-	layers       []layer
-	points       []float64
-	trajectories [][]float64
-	before       []Marker
+	// shade, if set, picks the fill under the layers from shades, counting from 1. Where nothing is painted, blank labels it.
+	shade  func(x []float64) int
+	shades []layer
+	blank  string
+	// layers are painted in order. A byte holds a bit for each, and the shade.
+	layers               []layer
+	points               []float64
+	trajectories, orbits [][]float64
+	before               []Marker
+	// metric, if set, is drawn as ellipses. A figure with courses has a panel for each variable, and no slices.
+	metric  func(x []float64) [][]float64
+	courses []Course
 }
 
 // layer is a region with its look. A zero colour is not drawn.
@@ -36,6 +50,7 @@ type layer struct {
 	label      string
 	region     Region
 	fill, edge color.RGBA
+	darkens    bool
 	// overlap, if set, is the look of the part that also lies in the layer before.
 	overlap *layer
 }
@@ -43,25 +58,19 @@ type layer struct {
 const invariantLabel = "invariant set K"
 
 func (s *Scene) figures() (figures []figure) {
-	if len(s.Points) > 0 || s.NotPositive != nil || s.NotContracting != nil || s.NotContractingBefore != nil {
+	if len(s.Points) > 0 || s.Verified != nil || s.NotPositive != nil || s.NotContracting != nil || s.NotContractingBefore != nil {
 		figures = append(figures, s.metric())
 	}
 	if s.NotDecreasing != nil {
-		figures = append(figures, figure{name: "lyapunov", subject: "Lyapunov function", box: s.LyapunovBox, layers: []layer{
+		figures = append(figures, figure{name: lyapunovName, subject: "Lyapunov function", box: s.LyapunovBox, layers: []layer{
 			{label: invariantLabel, region: s.Invariant, fill: paleBlue, edge: deepBlue},
 			{label: "V does not decrease", region: s.NotDecreasing, fill: rose},
 		}})
 	}
-	if s.Basin != nil || s.Invariant != nil || len(s.Trajectories) > 0 || len(s.Equilibria) > 0 {
-		subject := "basin of attraction"
-		if s.Basin == nil && s.Invariant == nil {
-			subject = "phase portrait"
-		}
-		figures = append(figures, figure{name: "basin", subject: subject, trajectories: s.Trajectories, layers: []layer{
-			{label: "proven basin", region: s.Basin, fill: paleBlue, edge: midBlue},
-			{label: invariantLabel, region: s.Invariant, fill: midBlue, edge: deepBlue},
-		}})
+	if s.Basin != nil || s.BasinOf != nil || s.Invariant != nil || len(s.Trajectories)+len(s.Equilibria)+len(s.Attractors) > 0 {
+		figures = append(figures, s.basin())
 	}
+	figures = slices.Concat(figures, s.rate(), s.paths())
 	for i := range figures {
 		f := &figures[i]
 		f.layers = slices.DeleteFunc(f.layers, func(l layer) bool { return l.region == nil })
@@ -72,37 +81,79 @@ func (s *Scene) figures() (figures []figure) {
 	return figures
 }
 
-func (s *Scene) metric() figure {
-	failures := []layer{{label: "constraint 4 fails", region: s.NotContracting, fill: sand}}
-	if s.NotContractingBefore != nil {
-		failures = []layer{
-			{label: "constraint 4 fails: original only", region: s.NotContractingBefore, fill: teal},
-			{
-				label: "constraint 4 fails: perturbed only", region: s.NotContracting, fill: wine,
-				overlap: &layer{label: "constraint 4 fails: both", fill: sand},
-			},
+func (s *Scene) basin() figure {
+	f := figure{name: basinName, subject: "basin of attraction", trajectories: s.Trajectories, orbits: s.orbits(), layers: []layer{
+		{label: "proven basin", region: s.Basin, fill: paleBlue, edge: midBlue},
+		{label: invariantLabel, region: s.Invariant, fill: midBlue, edge: deepBlue},
+	}}
+	if s.BasinOf == nil || len(s.Attractors) == 0 {
+		if s.Basin == nil && s.Invariant == nil {
+			f.subject = "phase portrait"
+		}
+		return f
+	}
+	f.subject, f.layers = "proven basins", []layer{{label: "darker: " + invariantLabel, region: s.Invariant, darkens: true}}
+	for i, a := range s.Attractors {
+		if i < len(basinFills) {
+			f.shades = append(f.shades, layer{label: a.Label, fill: basinFills[i]})
+		} else if i < 2*len(basinFills) {
+			f.shades[i%len(basinFills)].label += ", …"
 		}
 	}
-	return figure{
-		name: "metric", subject: "contraction metric", box: s.MetricBox, points: s.Points, before: s.BeforeEquilibria,
-		layers: append(failures,
-			layer{label: "P is not positive definite", region: s.NotPositive, fill: rose},
+	f.shade = func(x []float64) int { return (s.BasinOf(x)-1)%len(basinFills) + 1 }
+	f.blank = "not proved"
+	return f
+}
+
+func (s *Scene) metric() figure {
+	const verified = "verified: the metric contracts"
+	layers := []layer{
+		{label: verified, region: s.Verified, fill: mint},
+		{label: "contraction is not verified", region: s.NotContracting, fill: sand},
+	}
+	if s.NotContractingBefore != nil {
+		layers = append(layers[:1],
+			layer{label: "verified, but not for the original parameters", region: s.NotContractingBefore, fill: teal},
+			layer{
+				label: "verified only for the original parameters", region: s.NotContracting, fill: wine,
+				overlap: &layer{label: "verified for neither", fill: sand},
+			})
+	}
+	f := figure{
+		name: metricName, subject: "contraction metric", box: s.MetricBox, points: s.Points, before: s.BeforeEquilibria,
+		layers: append(layers,
+			layer{label: "the metric is not positive definite", region: s.NotPositive, fill: rose},
 			layer{label: invariantLabel, region: s.Invariant, edge: deepBlue},
 		),
 	}
+	if s.Verified == nil && s.NotContracting != nil {
+		f.blank = verified
+	}
+	return f
 }
 
-// colour returns the fill of a pixel whose bit i says whether it lies in layer i.
+// colour returns the fill of a pixel. Bit i says whether it lies in layer i, and the bits above hold its shade.
 func (f *figure) colour(bits uint8) color.RGBA {
 	colour := white
+	if shade := int(bits) >> len(f.layers); shade > 0 {
+		colour = f.shades[shade-1].fill
+	}
 	for i, l := range f.layers {
 		switch {
-		case bits>>i&1 == 0 || l.fill.A == 0:
+		case bits>>i&1 == 0:
+		case l.darkens:
+			colour = darker(colour)
 		case l.overlap != nil && bits<<1>>i&1 != 0:
 			colour = l.overlap.fill
-		default:
+		case l.fill.A != 0:
 			colour = l.fill
 		}
 	}
 	return colour
+}
+
+// darker returns a colour seen through itself and a light grey.
+func darker(c color.RGBA) color.RGBA {
+	dim := func(x uint8) uint8 { return uint8(int(x) * int(x) / 300) }
+	return color.RGBA{dim(c.R), dim(c.G), dim(c.B), c.A}
 }

@@ -26,6 +26,21 @@ type Marker struct {
 	Stable bool
 }
 
+// Attractor is one of several whose basins share a picture.
+type Attractor struct {
+	// Label names it in the legend.
+	Label string
+	// Orbit holds the points of a closed curve, or nothing for an equilibrium.
+	Orbit []float64
+}
+
+// Course is a solution against time.
+type Course struct {
+	// States holds a point for each of the ascending Times.
+	Times, States []float64
+	Proved        bool
+}
+
 // Scene is all that there is to draw. Lists of points hold one point after the other.
 type Scene struct {
 	Title     string
@@ -39,7 +54,19 @@ type Scene struct {
 	Equilibria   []Marker
 	Trajectories [][]float64
 
-	NotPositive, NotContracting, NotDecreasing, Invariant, Basin Region
+	// Attractors and BasinOf take the place of Basin. BasinOf counts from 1, and is 0 where nothing is proved.
+	Attractors []Attractor
+	BasinOf    func(x []float64) int
+	// Courses holds the solutions from the required states.
+	Courses []Course
+
+	// Metric returns the metric by rows in K, and nil elsewhere. Jacobian returns f, and Df by rows.
+	// With both, the local rate is drawn around Through. They must be safe for concurrent use.
+	Metric   func(x []float64) [][]float64
+	Jacobian func(x []float64) (f, df []float64)
+
+	// Verified is where the metric passed its check.
+	Verified, NotPositive, NotContracting, NotDecreasing, Invariant, Basin Region
 	// These belong to the same metric under the parameters that it was fitted to.
 	NotContractingBefore Region
 	BeforeEquilibria     []Marker
@@ -48,10 +75,21 @@ type Scene struct {
 	MetricBox, LyapunovBox [][2]float64
 }
 
-// Draw writes metric, lyapunov and basin, each as .png and .svg, into dir, and
-// returns the paths written. A figure with nothing to show is skipped.
+// The names of the figures.
+const metricName, lyapunovName, basinName, rateName, pathsName = "metric", "lyapunov", "basin", "rate", "paths"
+
+// Files lists the name of every file that Draw can write.
+func Files() (names []string) {
+	for _, name := range []string{metricName, lyapunovName, basinName, rateName, pathsName} {
+		names = append(names, name+".png", name+".svg")
+	}
+	return names
+}
+
+// Draw writes the Files into dir, and returns the paths written. A figure with nothing to show is skipped.
 func Draw(ctx context.Context, pool parallel.Pool, dir string, s Scene) (files []string, err error) {
-	if err := s.validate(); err != nil {
+	err = s.validate()
+	if err != nil {
 		return nil, fmt.Errorf("cannot draw the figures: %w", err)
 	}
 	type output struct {
@@ -59,6 +97,7 @@ func Draw(ctx context.Context, pool parallel.Pool, dir string, s Scene) (files [
 		write func(io.Writer) error
 	}
 	var outputs []output
+	s.Through = s.through()
 	for _, f := range s.figures() {
 		p, err := newPage(ctx, pool.Quiet(), &s, f)
 		if err != nil {
@@ -82,6 +121,23 @@ func Draw(ctx context.Context, pool parallel.Pool, dir string, s Scene) (files [
 	return files, err
 }
 
+func (s *Scene) through() []float64 {
+	through := slices.Clone(s.Through)
+	for _, side := range s.Box[len(through):] {
+		through = append(through, side[0]/2+side[1]/2)
+	}
+	return through
+}
+
+func (s *Scene) orbits() (curves [][]float64) {
+	for _, a := range s.Attractors {
+		if len(a.Orbit) > 0 {
+			curves = append(curves, a.Orbit)
+		}
+	}
+	return curves
+}
+
 func (s *Scene) validate() error {
 	dim := len(s.Box)
 	if dim == 0 || len(s.Variables) != dim {
@@ -95,7 +151,9 @@ func (s *Scene) validate() error {
 	}
 	ragged := func(points []float64) bool { return len(points)%dim != 0 }
 	misplaced := func(m Marker) bool { return len(m.Point) != dim }
-	if s.Through != nil && len(s.Through) != dim || ragged(s.Points) || slices.ContainsFunc(s.Trajectories, ragged) ||
+	uneven := func(c Course) bool { return len(c.States) != dim*len(c.Times) }
+	if slices.ContainsFunc(s.Courses, uneven) || slices.ContainsFunc(s.orbits(), ragged) ||
+		s.Through != nil && len(s.Through) != dim || ragged(s.Points) || slices.ContainsFunc(s.Trajectories, ragged) ||
 		slices.ContainsFunc(slices.Concat(s.Equilibria, s.BeforeEquilibria), misplaced) {
 		return errors.New("a point does not have one coordinate for each variable")
 	}

@@ -1,6 +1,7 @@
 package figure
 
 import (
+	"image/color"
 	"slices"
 
 	"gonum.org/v1/plot/vg"
@@ -20,7 +21,13 @@ type entry struct {
 // entries lists every layer, even an empty one, since no failure is news, and the marks that appear.
 func (p *page) entries() (list []entry) {
 	f := p.panels[0].figure
-	for _, l := range f.layers {
+	if f.courses != nil {
+		return courseEntries(f.courses)
+	}
+	if f.blank != "" {
+		list = append(list, entry{text: f.blank, symbol: layer{edge: slate}.drawSwatch})
+	}
+	for _, l := range slices.Concat(f.shades, f.layers) {
 		list = append(list, entry{text: l.label, symbol: l.drawSwatch})
 		if l.overlap != nil {
 			list = append(list, entry{text: l.overlap.label, symbol: l.overlap.drawSwatch})
@@ -34,14 +41,18 @@ func (p *page) entries() (list []entry) {
 	shown := func(markers []Marker, stable bool) bool {
 		return slices.ContainsFunc(p.panels, func(p *panel) bool { return p.markers(markers, stable) != nil })
 	}
-	points, trajectory := "collocation points", "trajectories"
+	points, trajectory, orbit := "collocation points", "trajectories", "periodic orbit"
 	if len(f.box) > 2 {
-		points, trajectory = points+" near the slice", trajectory+", projected"
+		points, trajectory, orbit = points+" near the slice", trajectory+", projected", orbit+", projected"
 	}
 	add(len(f.points) > 0, points, func(c draw.Canvas, at vg.Point) { discs(c, slate, 1.2, at) })
 	add(len(f.trajectories) > 0, trajectory, func(c draw.Canvas, at vg.Point) {
-		stroke(c, slate, pathWidth, []vg.Point{{X: at.X - 8, Y: at.Y}, {X: at.X + 8, Y: at.Y}})
+		dash(slate, pathWidth)(c, at)
 		drawArrow(c, at, vg.Point{X: 1})
+	})
+	add(len(f.orbits) > 0, orbit, dash(ink, orbitWidth))
+	add(f.metric != nil && len(f.box) > 1, "the metric's circles, each to its own scale", func(c draw.Canvas, at vg.Point) {
+		stroke(c, ink, pathWidth, ellipse(at, 1, -0.8, 2, 7))
 	})
 	add(shown(p.scene.Equilibria, true), "stable equilibrium", drawStable)
 	add(shown(p.scene.Equilibria, false), "other equilibrium", drawUnstable)
@@ -49,9 +60,19 @@ func (p *page) entries() (list []entry) {
 	return list
 }
 
+// dash returns the symbol of a line.
+func dash(colour color.RGBA, width vg.Length) func(draw.Canvas, vg.Point) {
+	return func(c draw.Canvas, at vg.Point) {
+		stroke(c, colour, width, []vg.Point{{X: at.X - 8, Y: at.Y}, {X: at.X + 8, Y: at.Y}})
+	}
+}
+
 func (l layer) drawSwatch(c draw.Canvas, centre vg.Point) {
 	half := vg.Point{X: 8, Y: 4.5}
 	outline := corners(vg.Rectangle{Min: centre.Sub(half), Max: centre.Add(half)})
+	if l.darkens {
+		l.fill = darker(basinFills[0])
+	}
 	if l.fill.A != 0 {
 		c.FillPolygon(l.fill, outline)
 	}

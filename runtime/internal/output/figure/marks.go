@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	edgeWidth, pathWidth = 1.2, 0.7
-	markerRadius         = 3.2
+	edgeWidth, pathWidth, orbitWidth = 1.2, 0.7, 1.6
+	markerRadius                     = 3.2
 	// arrowAfter is how far along a trajectory its arrow sits, as a share of the panel's width.
 	arrowAfter = 0.08
 )
@@ -27,7 +27,15 @@ func (p *panel) draw(c draw.Canvas, s *Scene) {
 	for _, trajectory := range p.trajectories {
 		p.drawTrajectory(c, trajectory)
 	}
-	p.drawAxes(c, s.Variables)
+	for _, orbit := range p.orbits {
+		stroke(c, ink, orbitWidth, p.visible(c, orbit)...)
+	}
+	p.drawEllipses(c)
+	p.drawAxes(c)
+	if p.courses != nil {
+		p.drawCourses(c)
+		return
+	}
 	for _, at := range slices.Concat(p.markers(p.before, true), p.markers(p.before, false)) {
 		drawOriginal(c, at)
 	}
@@ -39,9 +47,10 @@ func (p *panel) draw(c draw.Canvas, s *Scene) {
 	}
 }
 
-func (p *panel) drawTrajectory(c draw.Canvas, trajectory []float64) {
+// visible returns the parts of a curve that the panel shows.
+func (p *panel) visible(c draw.Canvas, curve []float64) [][]vg.Point {
 	var line []vg.Point
-	for x := range slices.Chunk(trajectory, len(p.box)) {
+	for x := range slices.Chunk(curve, len(p.box)) {
 		at := p.place(x)
 		if !(distance(at, c.Min) < 1e9) {
 			break
@@ -51,9 +60,13 @@ func (p *panel) drawTrajectory(c draw.Canvas, trajectory []float64) {
 		}
 	}
 	if len(line) < 2 {
-		return
+		return nil
 	}
-	visible := c.ClipLinesXY(line)
+	return c.ClipLinesXY(line)
+}
+
+func (p *panel) drawTrajectory(c draw.Canvas, trajectory []float64) {
+	visible := p.visible(c, trajectory)
 	stroke(c, slate, pathWidth, visible...)
 	remaining := arrowAfter * c.Size().X
 	for _, part := range visible {

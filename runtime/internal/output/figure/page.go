@@ -3,7 +3,6 @@ package figure
 import (
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -38,32 +37,51 @@ func newPage(ctx context.Context, pool parallel.Pool, s *Scene, f figure) (*page
 	if s.Title != "" {
 		p.title = s.Title + ": " + f.subject
 	}
-	through := slices.Clone(s.Through)
-	for _, side := range f.box[len(through):] {
-		through = append(through, side[0]/2+side[1]/2)
-	}
-	for up := range f.box {
-		for across := range up {
-			p.panels = append(p.panels, &panel{figure: &f, across: across, up: up, through: through})
+	if f.courses != nil {
+		p.panels = timePanels(&f, s.Variables)
+	} else {
+		for _, axes := range planes(len(f.box)) {
+			p.panels = append(p.panels, &panel{figure: &f, names: s.Variables, across: axes[0], up: axes[1], through: s.Through})
 		}
-	}
-	if p.panels == nil {
-		p.panels = []*panel{{figure: &f, up: none, through: through}}
 	}
 	p.legend = p.entries()
 	p.arrange()
 	for _, panel := range p.panels {
-		if err := panel.sample(ctx, pool); err != nil {
+		err := panel.sample(ctx, pool)
+		if err != nil {
 			return nil, err
 		}
 	}
 	return p, nil
 }
 
+// Up to allPlanes variables, every pair has a slice. More would not be readable, so then only the first few pairs do.
+const allPlanes = 6
+
+// planes returns the horizontal and vertical axes of the slices.
+func planes(dim int) (list [][2]int) {
+	if dim == 1 {
+		return [][2]int{{0, none}}
+	}
+	for up := range min(dim, 2*allPlanes) {
+		for across := range up {
+			if dim <= allPlanes || up%2 == 1 && across == up-1 {
+				list = append(list, [2]int{across, up})
+			}
+		}
+	}
+	return list
+}
+
 // arrange sizes the page and places its parts.
 func (p *page) arrange() {
 	columns, data, above := 1, vg.Point{X: 440, Y: 400}, vg.Length(0)
 	switch count := len(p.panels); {
+	case p.panels[0].courses != nil:
+		columns, data = int(math.Ceil(math.Sqrt(float64(count)*0.7))), vg.Point{X: 200, Y: 90}
+		if columns == 1 {
+			data = data.Scale(2)
+		}
 	case p.panels[0].up == none:
 		data.Y = 56
 	case count > 6:

@@ -19,6 +19,7 @@ const none = -1
 // panel is one slice of a figure.
 type panel struct {
 	*figure
+	names      []string
 	across, up int
 	through    []float64
 	// area is where the data go on the page. It lies on whole pixels.
@@ -36,18 +37,20 @@ func (p *panel) sample(ctx context.Context, pool parallel.Pool) error {
 	size := p.area.Size()
 	width, height := pixels(size.X), pixels(size.Y)
 	p.raster = image.NewPaletted(image.Rect(0, 0, width, height), nil)
-	for bits := range 1 << len(p.layers) {
+	for bits := range (len(p.shades) + 1) << len(p.layers) {
 		p.raster.Palette = append(p.raster.Palette, p.colour(uint8(bits)))
 	}
-	at := func(axis int, share float64) float64 { return p.box[axis][0] + share*(p.box[axis][1]-p.box[axis][0]) }
 	err := pool.Each(ctx, height, func(_, row int) {
 		// The spare capacity keeps the threads' points on separate cache lines.
-		x := append(make([]float64, 0, 16), p.through...)
+		x := append(make([]float64, 0, len(p.through)+16), p.through...)
 		if p.up != none {
-			x[p.up] = at(p.up, 1-(float64(row)+0.5)/float64(height))
+			x[p.up] = p.at(p.up, 1-(float64(row)+0.5)/float64(height))
 		}
 		for column := range width {
-			x[p.across] = at(p.across, (float64(column)+0.5)/float64(width))
+			x[p.across] = p.at(p.across, (float64(column)+0.5)/float64(width))
+			if p.shade != nil {
+				p.raster.Pix[row*width+column] = uint8(min(max(p.shade(x), 0), len(p.shades)) << len(p.layers))
+			}
 			for i, l := range p.layers {
 				if l.region(x) {
 					p.raster.Pix[row*width+column] |= 1 << i
@@ -63,6 +66,11 @@ func (p *panel) sample(ctx context.Context, pool parallel.Pool) error {
 	}
 	p.dots = p.nearSlice(p.points)
 	return err
+}
+
+// at is the inverse of share.
+func (p *panel) at(axis int, share float64) float64 {
+	return p.box[axis][0] + share*(p.box[axis][1]-p.box[axis][0])
 }
 
 // share returns where a coordinate lies between the box's faces, from 0 to 1.
@@ -126,12 +134,15 @@ func (p *panel) markers(all []Marker, stable bool) (places []vg.Point) {
 }
 
 // fixed lists the values of the variables that the slice holds fixed.
-func (p *panel) fixed(variables []string) string {
+func (p *panel) fixed() string {
+	if len(p.through) > allPlanes {
+		return fmt.Sprintf("the other %d variables are fixed", len(p.through)-2)
+	}
 	var values []string
 	for r, x := range p.through {
 		if r != p.across && r != p.up {
 			digits := 3 + max(math.Log10(math.Abs(x)/(p.box[r][1]-p.box[r][0])), 0)
-			values = append(values, fmt.Sprintf("%s = %s", variables[r], number(x, int(min(digits, 16)))))
+			values = append(values, fmt.Sprintf("%s = %s", p.names[r], number(x, int(min(digits, 16)))))
 		}
 	}
 	return strings.Join(values, ",  ")

@@ -114,3 +114,12 @@ func TestCourse(t *testing.T) {
 		t.Errorf("a blow-up gives %v, %v", states, err)
 	}
 }
+
+func TestTimelineEndsAtRest(t *testing.T) {
+	m, _ := build(2, func(x, f []complex128) { f[0], f[1] = -1e6*x[0], 1-x[1] })
+	times, states := Timeline(m, cube(2, 1), []float64{1, 0})
+	end, last := times[len(times)-1], states[len(states)-1]
+	if len(states) != 2*len(times) || end < math.Log(200) || end > 7 || math.Abs(last-1+math.Exp(-end)) > 1e-5 {
+		t.Errorf("it ends at %g at the time %g", last, end)
+	}
+}
