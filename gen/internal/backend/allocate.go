@@ -38,47 +38,25 @@ type allocator struct {
 	// now is the number of the current instruction, and uses lists those that read each value.
 	now  int
 	uses map[*Value][]int
-	// held gives the value in each register. Only the first free of them may be evicted.
+	// held gives the value in each register.
 	held []*Value
-	free int
 	// elsewhere gives the slot of each spilled value and the register of each mask.
 	elsewhere map[*Value]location
 	// spills gives the value in each slot.
 	spills []*Value
-	// bound gives the register of the accumulator that a value will go to.
-	bound map[*Value]int
 }
 
-func allocate(code []instruction, t target, residents []*Value) []placed {
-	a := &allocator{
-		target: t, free: t.registers - len(residents),
-		uses: map[*Value][]int{}, elsewhere: map[*Value]location{}, bound: map[*Value]int{},
-	}
-	a.held = append(make([]*Value, a.free), residents...)
+func allocate(code []instruction, t target) []placed {
+	a := &allocator{target: t, uses: map[*Value][]int{}, held: make([]*Value, t.registers), elsewhere: map[*Value]location{}}
 	for i, in := range code {
 		for _, v := range in.operands {
 			a.uses[v] = append(a.uses[v], i)
 		}
-		if in.result.op == accumulate && !in.operands[0].isLeaf() {
-			a.bound[in.operands[0]] = a.free + accumulatorIndex(residents, in.result)
-		}
 	}
-	for i := range code {
-		a.now = i
-		if in := &code[i]; in.result.op == accumulate {
-			a.moveTo(a.free+accumulatorIndex(residents, in.result), in.operands[0])
-		} else {
-			a.place(in)
-		}
+	for a.now = range code {
+		a.place(&code[a.now])
 	}
 	return a.out
-}
-
-// accumulatorIndex finds the resident that an accumulate step replaces.
-func accumulatorIndex(residents []*Value, step *Value) int {
-	return slices.IndexFunc(residents, func(v *Value) bool {
-		return v.op == accumulator && v.row == step.row && v.offset == step.offset
-	})
 }
 
 func (a *allocator) place(in *instruction) {
@@ -97,13 +75,13 @@ func (a *allocator) place(in *instruction) {
 	}
 	switch {
 	case in.form&overwrites != 0:
-		p.destination = a.copyOfAddend(in.result, operands)
+		p.destination = a.copyOfAddend(operands)
 		p.sources[len(operands)-1] = p.destination
 	case in.form&toMask != 0:
 		p.destination = location{kind: maskRegister}
 		a.elsewhere[in.result] = p.destination
 	case !in.result.isEffect():
-		p.destination = location{kind: register, number: a.registerFor(in.result)}
+		p.destination = location{kind: register, number: a.vacate(nil)}
 	}
 	if p.destination.kind == register {
 		a.held[p.destination.number] = in.result
@@ -112,23 +90,14 @@ func (a *allocator) place(in *instruction) {
 }
 
 // copyOfAddend returns a register that holds the last operand and may be overwritten.
-func (a *allocator) copyOfAddend(result *Value, operands []*Value) location {
+func (a *allocator) copyOfAddend(operands []*Value) location {
 	addend := operands[len(operands)-1]
 	r := slices.Index(a.held, addend)
-	target, isBound := a.bound[result]
-	if r < 0 || a.nextUse(addend) != math.MaxInt || r >= a.free && !(isBound && r == target) {
+	if r < 0 || a.nextUse(addend) != math.MaxInt {
 		r = a.vacate(operands[:len(operands)-1])
 		a.moveTo(r, addend)
 	}
 	return location{kind: register, number: r}
-}
-
-// registerFor picks the register of a result, which may be that of an operand.
-func (a *allocator) registerFor(v *Value) int {
-	if r, isBound := a.bound[v]; isBound && a.nextUse(a.held[r]) == math.MaxInt {
-		return r
-	}
-	return a.vacate(nil)
 }
 
 func (a *allocator) inRegister(v *Value) bool {
@@ -143,7 +112,7 @@ func (a *allocator) staysInMemory(v *Value) bool {
 		return false
 	}
 	next := a.nextUse(v)
-	return !slices.ContainsFunc(a.held[:a.free], func(rival *Value) bool { return a.nextUse(rival) > next })
+	return !slices.ContainsFunc(a.held, func(rival *Value) bool { return a.nextUse(rival) > next })
 }
 
 func (a *allocator) find(v *Value) location {
@@ -168,11 +137,7 @@ func (a *allocator) moveTo(r int, v *Value) {
 	if a.held[r] == v {
 		return
 	}
-	source := a.find(v)
-	if v.op == literal && v.bits == 0 {
-		source = location{kind: home, leaf: v}
-	}
-	a.out = append(a.out, placed{sources: []location{source}, destination: location{kind: register, number: r}})
+	a.out = append(a.out, placed{sources: []location{a.find(v)}, destination: location{kind: register, number: r}})
 	a.held[r] = v
 }
 
@@ -180,7 +145,7 @@ func (a *allocator) moveTo(r int, v *Value) {
 // every value that a later instruction reads.
 func (a *allocator) vacate(pinned []*Value) int {
 	best, furthest := 0, -1
-	for r, v := range a.held[:a.free] {
+	for r, v := range a.held {
 		if next := a.nextUse(v); next > furthest && !slices.Contains(pinned, v) {
 			best, furthest = r, next
 		}

@@ -113,7 +113,7 @@ func (p placed) fullMnemonic() string {
 	switch {
 	case p.instruction == nil && broadcasts:
 		return "VBROADCASTSD"
-	case p.instruction == nil || p.result.op == store:
+	case p.instruction == nil:
 		return "VMOVUPD"
 	case broadcasts:
 		name, immediate, _ := strings.Cut(p.mnemonic, " ")

@@ -17,7 +17,6 @@ const (
 	load    op = iota // one float for each lane, at row and offset
 	uniform           // one float for all lanes, at row and offset
 	literal
-	accumulator // what the last kernel left in accumulator number row
 
 	add
 	sub
@@ -36,9 +35,8 @@ const (
 	shiftRight // by offset bits
 
 	// Effects are what a kernel is run for.
-	needAbove  // the lane fails unless a > b
-	store      // at row and offset
-	accumulate // into accumulator number row
+	needAbove // the lane fails unless a > b
+	store     // at row and offset
 	remark
 )
 
@@ -55,7 +53,7 @@ type Value struct {
 	name string
 }
 
-func (v *Value) isLeaf() bool   { return v.op <= accumulator }
+func (v *Value) isLeaf() bool   { return v.op <= literal }
 func (v *Value) isEffect() bool { return v.op >= needAbove }
 
 // Kernel is straight-line code that runs once in each lane.
@@ -119,9 +117,6 @@ func (k *Kernel) Literal(x float64) *Value { return k.Bits(math.Float64bits(x)) 
 
 // Bits is the float with the given bits in all lanes.
 func (k *Kernel) Bits(bits uint64) *Value { return k.leaf(Value{op: literal, bits: bits}) }
-
-// Accumulator reads one of a Machine's accumulators, as it was when the kernel began.
-func (k *Kernel) Accumulator(number int) *Value { return k.leaf(Value{op: accumulator, row: number}) }
 
 // Add is a + b.
 func (k *Kernel) Add(a, b *Value) *Value {
@@ -216,11 +211,6 @@ func (k *Kernel) NeedAbove(a, b *Value) { k.apply(needAbove, a, b) }
 // Store writes a float for each lane.
 func (k *Kernel) Store(row, offset int, a *Value) {
 	k.push(Value{op: store, operands: [4]*Value{a}, row: row, offset: offset})
-}
-
-// Accumulate sets an accumulator. Its old value may not be used afterwards.
-func (k *Kernel) Accumulate(number int, a *Value) {
-	k.push(Value{op: accumulate, operands: [4]*Value{a}, row: number})
 }
 
 // Remark puts a comment into the code.

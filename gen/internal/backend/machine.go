@@ -12,30 +12,26 @@ import (
 //
 // Its code is a list of 32-bit words. One holds an opcode, with a count in its
 // upper half. That many records follow, each with a word for each row of the
-// kernel: the byte offset of a plane of Width floats in memory, or for a uniform
-// value that of a few floats among the scalars. Opcode 0 stops the machine.
-//
-// The accumulators start at zero. They must be zero again before a kernel that does not use them.
+// kernel: the byte offset of a plane of Width floats in memory. Opcode 0 stops the machine.
 type Machine struct {
-	Width, Accumulators int
-	Kernels             []*Kernel
+	Width   int
+	Kernels []*Kernel
 }
 
-// The machine's frame: a kernel's rows are kept in rowRegisters.
 const (
 	machineComment = `// This is the interpreter of primitives.go, as threaded code: each primitive jumps to the next.
-// DI is the code, SI the memory, DX the scalars, R9 the spilled values, R10 the table of
-// primitives and CX the count. The last vector registers hold the accumulators and a mask.
+// DI is the code, SI the memory, R9 the spilled values, R10 the table of primitives
+// and CX the count. The other general registers hold words of the current record.
 `
 	machineSpillBytes = 1024
-	// shortKernel is the most steps with which a kernel is unrolled for speed alone.
-	shortKernel = 6
+	// longestUnrolled is the most instructions that a kernel is unrolled to.
+	longestUnrolled = 100
 )
 
-var rowRegisters = []string{"AX", "BX", "R8", "R11", "R12", "R13", "R15"}
+var rowRegisters = [][2]string{{"AX", "BX"}, {"DX", "R8"}, {"R11", "R12"}}
 
 // Files returns the machine's source files by name. The package must declare
-// the types primitive and state, and the constant Width.
+// the types opcode, primitive and memory, and the constant Width.
 func (m Machine) Files(packageName string) (map[string][]byte, error) {
 	files, err := goFiles(packageName, map[string]func(*jen.File){"primitives.go": m.portable})
 	if err != nil {
@@ -51,19 +47,17 @@ func (m Machine) Files(packageName string) (map[string][]byte, error) {
 	return files, nil
 }
 
-// rowKinds says for each row whether it is loaded, uniform or stored.
-func rowKinds(k *Kernel) (kinds []op) {
+// countRows returns how many rows a kernel loads, and how many it then stores.
+func countRows(k *Kernel) (inputs, outputs int) {
 	for _, v := range k.steps {
-		if v.op == load || v.op == uniform || v.op == store {
-			kinds = append(kinds, make([]op, max(0, v.row+1-len(kinds)))...)
-			kinds[v.row] = v.op
+		switch v.op {
+		case load:
+			inputs++
+		case store:
+			outputs++
 		}
 	}
-	return kinds
-}
-
-func count[T comparable](list []T, x T) int {
-	return len(slices.DeleteFunc(slices.Clone(list), func(y T) bool { return y != x }))
+	return inputs, outputs
 }
 
 // flops counts a multiply-add as two operations, and other arithmetic as one.
@@ -78,7 +72,6 @@ func capitalized(name string) string { return strings.ToUpper(name[:1]) + name[1
 
 func (m Machine) portable(file *jen.File) {
 	file.Const().Id("spillBytes").Op("=").Lit(machineSpillBytes)
-	file.Const().Id("accumulators").Op("=").Lit(m.Accumulators)
 	file.Const().DefsFunc(func(names *jen.Group) {
 		names.Id("opStop").Id("opcode").Op("=").Iota()
 		for _, k := range m.Kernels {
@@ -87,10 +80,9 @@ func (m Machine) portable(file *jen.File) {
 	})
 	file.Var().Id("primitives").Op("=").Index(jen.Op("...")).Id("primitive").BlockFunc(func(table *jen.Group) {
 		for _, k := range m.Kernels {
-			kinds := rowKinds(k)
+			inputs, outputs := countRows(k)
 			table.Id("op"+capitalized(k.Name)).Op(":").Values(
-				jen.Id("inputs").Op(":").Lit(count(kinds, load)), jen.Id("uniforms").Op(":").Lit(count(kinds, uniform)),
-				jen.Id("outputs").Op(":").Lit(count(kinds, store)), jen.Id("flops").Op(":").Lit(flops(k)),
+				jen.Id("inputs").Op(":").Lit(inputs), jen.Id("outputs").Op(":").Lit(outputs), jen.Id("flops").Op(":").Lit(flops(k)),
 				jen.Id("run").Op(":").Id("run"+capitalized(k.Name)),
 			).Op(",")
 		}
@@ -102,32 +94,18 @@ func (m Machine) portable(file *jen.File) {
 }
 
 func portablePrimitive(file *jen.File, k *Kernel) {
-	name, kinds := "run"+capitalized(k.Name), rowKinds(k)
-	element := func(v *Value) *jen.Statement {
-		switch v.op {
-		case uniform:
-			return jen.Id(v.name)
-		case accumulator, accumulate:
-			return jen.Id("s").Dot("accumulators").Index(jen.Lit(v.row)).Index(jen.Id("lane"))
-		}
-		return jen.Id(rowName(v.row)).Index(jen.Id("lane"))
-	}
-	word := func(row int) *jen.Statement { return jen.Id("code").Index(jen.Lit(row)) }
+	inputs, outputs := countRows(k)
+	name, rows := "run"+capitalized(k.Name), inputs+outputs
+	element := func(v *Value) *jen.Statement { return jen.Id(rowName(v.row)).Index(jen.Id("lane")) }
+	next := jen.Id("code").Op("=").Id("code").Index(jen.Lit(rows).Op(":"))
 	document(file, name, k)
-	file.Func().Id(name).Params(jen.Id("s").Op("*").Id("state"), jen.Id("code").Index().Uint32()).Block(
-		jen.For(jen.Empty(), jen.Len(jen.Id("code")).Op(">=").Lit(len(kinds)), jen.Id("code").Op("=").Id("code").Index(jen.Lit(len(kinds)).Op(":"))).BlockFunc(func(record *jen.Group) {
-			var names, values []jen.Code
-			for row, kind := range kinds {
-				if kind != uniform {
-					names, values = append(names, jen.Id(rowName(row))), append(values, jen.Id("s").Dot("plane").Call(word(row)))
-				}
+	file.Func().Id(name).Params(jen.Id("m").Id("memory"), jen.Id("code").Index().Uint32()).Block(
+		jen.For(jen.Empty(), jen.Len(jen.Id("code")).Op(">=").Lit(rows), next).BlockFunc(func(record *jen.Group) {
+			var names, planes []jen.Code
+			for row := range rows {
+				names, planes = append(names, jen.Id(rowName(row))), append(planes, jen.Id("m").Dot("plane").Call(jen.Id("code").Index(jen.Lit(row))))
 			}
-			record.List(names...).Op(":=").List(values...)
-			for _, v := range k.steps {
-				if v.op == uniform {
-					record.Id(v.name).Op(":=").Id("s").Dot("scalar").Call(word(v.row), jen.Lit(v.offset))
-				}
-			}
+			record.List(names...).Op(":=").List(planes...)
 			record.For(jen.Id("lane").Op(":=").Range().Id("Width")).BlockFunc(func(lane *jen.Group) { printGo(lane, k, element) })
 		}),
 	)
@@ -143,33 +121,15 @@ func rowName(row int) string {
 	return fmt.Sprint("row", row)
 }
 
-// residents lists what stays in registers from one primitive to the next.
-func (m Machine) residents(t target) (values []Value) {
-	for number := range m.Accumulators {
-		for lane := 0; lane < m.Width; lane += t.lanes {
-			values = append(values, Value{op: accumulator, row: number, offset: lane})
-		}
-	}
-	return append(values, magnitudeBits)
-}
-
 var dispatch = []string{"MOVWLZX (DI), AX", "MOVWLZX 2(DI), CX", "ADDQ $4, DI", "JMP (R10)(AX*8)"}
 
 func (m Machine) assemble(l *listing, t target) error {
-	fmt.Fprintf(l, "\nTEXT ·run%s(SB), NOSPLIT|NOFRAME, $0-32\n", t.name)
-	l.lines("MOVQ code+0(FP), DI", "MOVQ memory+8(FP), SI", "MOVQ scalars+16(FP), DX", "MOVQ spills+24(FP), R9")
+	fmt.Fprintf(l, "\nTEXT ·run%s(SB), NOSPLIT|NOFRAME, $0-24\n", t.name)
+	l.lines("MOVQ code+0(FP), DI", "MOVQ planes+8(FP), SI", "MOVQ spills+16(FP), R9")
 	l.line("LEAQ table%s<>(SB), R10", t.name)
-	l.line("JMP reset%s<>(SB)", t.name)
+	l.lines(dispatch...)
 
 	handler := func(name string) { fmt.Fprintf(l, "\nTEXT %s%s<>(SB), NOSPLIT|NOFRAME, $0\n", name, t.name) }
-	handler("reset")
-	residents := m.residents(t)
-	for i, v := range residents {
-		initial := &Value{op: literal, bits: v.bits}
-		r := location{kind: register, number: t.registers - len(residents) + i}
-		l.print([]placed{{sources: []location{{kind: home, leaf: initial}}, destination: r}}, t, nil)
-	}
-	l.lines(dispatch...)
 	handler("stop")
 	l.lines("VZEROUPPER", "RET")
 
@@ -189,49 +149,52 @@ func (m Machine) assemble(l *listing, t target) error {
 	return nil
 }
 
-// assemblePrimitive unrolls a kernel over the lanes if it is short or accumulates.
-// Any other loops over them, may use all registers, and ends by resetting the residents.
-func (m Machine) assemblePrimitive(l *listing, k *Kernel, t target) error {
-	unrolled := len(k.steps) <= shortKernel || slices.ContainsFunc(k.steps, func(v *Value) bool { return v.op == accumulate })
-	vectors, residents := 1, []Value(nil)
-	if unrolled {
-		vectors, residents = m.Width/t.lanes, m.residents(t)
+// widest compiles a kernel for as many vectors at once as stay short and need no spills.
+func (m Machine) widest(k *Kernel, t target) (code []placed, vectors int, err error) {
+	for vectors = m.Width / t.lanes; ; vectors /= 2 {
+		code, err = compile(k, t, vectors)
+		if err != nil || vectors == 1 || len(code) <= longestUnrolled && spillBytes(code, t) == 0 {
+			return code, vectors, err
+		}
 	}
-	code, err := compile(k, t, vectors, residents)
+}
+
+func (m Machine) assemblePrimitive(l *listing, k *Kernel, t target) error {
+	code, vectors, err := m.widest(k, t)
 	if err != nil {
 		return err
 	}
-	rows := len(rowKinds(k))
-	if spillBytes(code, t) > machineSpillBytes || rows > len(rowRegisters) {
+	if spillBytes(code, t) > machineSpillBytes {
 		return fmt.Errorf("%s is too large for a primitive", k.Name)
 	}
 
-	l.WriteString("record:\n")
-	for row := range rows {
-		l.line("MOVL %d(DI), %s", 4*row, rowRegisters[row])
-	}
-	if !unrolled {
-		l.WriteString("vector:\n")
-	}
-	l.print(code, t, func(v *Value) string {
-		if v.op == uniform {
-			return fmt.Sprintf("%d(DX)(%s*1)", 8*v.offset, rowRegisters[v.row])
-		}
-		return fmt.Sprintf("%d(SI)(%s*1)", 8*v.offset, rowRegisters[v.row])
-	})
-	if !unrolled {
+	l.WriteString("loop:\n")
+	l.print(code, t, l.recordAddresser())
+	if vectors*t.lanes < m.Width {
 		// The memory is aligned to a plane, so the low bits of SI count the lanes.
-		l.line("ADDQ $%d, SI", 8*t.lanes)
+		l.line("ADDQ $%d, SI", 8*vectors*t.lanes)
 		l.line("TESTQ $%d, SI", 8*m.Width-1)
-		l.line("JNE vector")
+		l.line("JNE loop")
 		l.line("SUBQ $%d, SI", 8*m.Width)
 	}
-	l.line("ADDQ $%d, DI", 4*rows)
-	l.lines("DECL CX", "JNE record")
-	if unrolled {
-		l.lines(dispatch...)
-	} else {
-		l.line("JMP reset%s<>(SB)", t.name)
-	}
+	inputs, outputs := countRows(k)
+	l.line("ADDQ $%d, DI", 4*(inputs+outputs))
+	l.lines("DECL CX", "JNE loop")
+	l.lines(dispatch...)
 	return nil
+}
+
+// recordAddresser reads a record's words two at a time, because they compete with the planes for loads.
+func (l *listing) recordAddresser() addresser {
+	held := slices.Repeat([]int{-1}, len(rowRegisters))
+	return func(v *Value) string {
+		pair := v.row / 2
+		i := pair % len(rowRegisters)
+		low, high := rowRegisters[i][0], rowRegisters[i][1]
+		if held[i] != pair {
+			held[i] = pair
+			l.line("MOVQ %d(DI), %s; MOVL %[2]s, %s; SHRQ $32, %[2]s", 8*pair, high, low)
+		}
+		return fmt.Sprintf("%d(SI)(%s*1)", 8*v.offset, rowRegisters[i][v.row%2])
+	}
 }

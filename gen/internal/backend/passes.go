@@ -16,16 +16,15 @@ type target struct {
 var targets = []target{{"AVX512", "Z", 8, 32, true}, {"AVX2", "Y", 4, 16, false}}
 
 // compile turns a kernel into instructions that treat so many vectors of lanes.
-// The values that resident names stay in the last registers.
-func compile(k *Kernel, t target, vectors int, resident []Value) ([]placed, error) {
+func compile(k *Kernel, t target, vectors int) ([]placed, error) {
 	steps := prune(k.steps)
 	if k.MayFuse {
 		steps = fuse(steps)
 	}
 	steps = unroll(steps, vectors, t.lanes)
-	code, residents := selectInstructions(steps, t, resident)
-	allocated := allocate(code, t, residents)
-	if err := verify(code, allocated, t, residents); err != nil {
+	code := selectInstructions(steps, t)
+	allocated := allocate(code, t)
+	if err := verify(code, allocated, t); err != nil {
 		return nil, fmt.Errorf("allocating registers for %s with %s: %w", k.Name, t.name, err)
 	}
 	return allocated, nil
@@ -50,27 +49,12 @@ func prune(steps []*Value) []*Value {
 	return slices.DeleteFunc(slices.Clone(steps), func(v *Value) bool { return !v.isEffect() && uses[v] == 0 })
 }
 
-// rewrite copies the steps, and lets change alter each copy, whose operands are still the originals.
-func rewrite(steps []*Value, copies map[*Value]*Value, change func(v *Value)) (rewritten []*Value) {
-	for _, original := range steps {
-		if copies[original] != nil {
-			continue
-		}
-		v := *original
-		change(&v)
-		for i, operand := range v.operands {
-			v.operands[i] = copies[operand]
-		}
-		copies[original], rewritten = &v, append(rewritten, &v)
-	}
-	return rewritten
-}
-
 // fuse joins each product to the sum that alone uses it.
-func fuse(steps []*Value) []*Value {
-	uses := countUses(steps)
+func fuse(steps []*Value) (fused []*Value) {
+	uses, copies := countUses(steps), map[*Value]*Value{}
 	fusable := func(v *Value) bool { return v.op == mul && uses[v] == 1 }
-	return prune(rewrite(steps, map[*Value]*Value{}, func(v *Value) {
+	for _, original := range steps {
+		v := *original
 		switch a, b := v.operands[0], v.operands[1]; {
 		case v.op == add && fusable(b):
 			v.op, v.operands = mulAdd, [4]*Value{b.operands[0], b.operands[1], a}
@@ -79,23 +63,37 @@ func fuse(steps []*Value) []*Value {
 		case v.op == sub && fusable(b):
 			v.op, v.operands = mulSub, [4]*Value{b.operands[0], b.operands[1], a}
 		}
-	}))
+		copies[original] = v.reading(copies)
+		fused = append(fused, copies[original])
+	}
+	return prune(fused)
 }
 
-// unroll repeats the steps for each of several vectors of lanes. The repetitions
-// share their uniform values. An accumulator's offset becomes its first lane.
+// reading returns a copy of v that reads the copies of its operands.
+func (v Value) reading(copies map[*Value]*Value) *Value {
+	for i, operand := range v.operands {
+		v.operands[i] = copies[operand]
+	}
+	return &v
+}
+
+// unroll repeats each step for several vectors of lanes, which share the values that are the same in all lanes.
 func unroll(steps []*Value, vectors, lanes int) (unrolled []*Value) {
-	copies := map[*Value]*Value{}
-	for vector := range vectors {
-		unrolled = append(unrolled, rewrite(steps, copies, func(v *Value) {
-			if v.op == load || v.op == store || v.op == accumulator || v.op == accumulate {
+	copies := make([]map[*Value]*Value, vectors)
+	for vector := range copies {
+		copies[vector] = map[*Value]*Value{}
+	}
+	for _, original := range steps {
+		for vector := range vectors {
+			if vector > 0 && (original.op == uniform || original.op == literal) {
+				copies[vector][original] = copies[0][original]
+				continue
+			}
+			v := original.reading(copies[vector])
+			if v.op == load || v.op == store {
 				v.offset += vector * lanes
 			}
-		})...)
-		for v := range copies {
-			if v.op != uniform && v.op != literal {
-				delete(copies, v)
-			}
+			copies[vector][original], unrolled = v, append(unrolled, v)
 		}
 	}
 	return unrolled

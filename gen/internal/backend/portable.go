@@ -13,7 +13,7 @@ import (
 // goPrinter prints one lane's steps: named and shared values as variables, and the rest in place.
 type goPrinter struct {
 	mayFuse bool
-	// element gives the Go operand for a load, store, uniform value or accumulator.
+	// element gives the Go operand for a load, store or uniform value.
 	element  func(v *Value) *jen.Statement
 	declared map[*Value]string
 	taken    map[string]bool
@@ -38,7 +38,7 @@ func (p *goPrinter) step(body *jen.Group, v *Value, uses int) {
 			holds = p.expression(b, 0).Op("<").Add(p.expression(a, 0))
 		}
 		body.If(jen.Op("!").Parens(holds)).Block(jen.Continue())
-	case v.op == store || v.op == accumulate:
+	case v.op == store:
 		body.Add(p.element(v).Op("=").Add(p.expression(a, 0)))
 	case v.op == uniform || v.op == literal:
 	case uses > 1 || v.name != "" && v.op != load:
@@ -74,7 +74,7 @@ func (p *goPrinter) expression(v *Value, precedence int) *jen.Statement {
 	}
 	operand := func(i int) *jen.Statement { return p.expression(v.operands[i], 0) }
 	switch v.op {
-	case load, uniform, accumulator:
+	case load, uniform:
 		return p.element(v)
 	case literal:
 		return goLiteral(v.bits)

@@ -195,7 +195,7 @@ func rowElement(v *Value) *jen.Statement {
 // assemble wraps the kernel in the loop over lanes. It is printed directly
 // because these kernels need spills, which avo's allocator does not make.
 func (m Method) assemble(l *listing, t target) error {
-	code, err := compile(m.Kernel, t, 1, nil)
+	code, err := compile(m.Kernel, t, 1)
 	if err != nil {
 		return err
 	}

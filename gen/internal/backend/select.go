@@ -42,32 +42,14 @@ var plain = map[op]instruction{
 // compareLess is "less than, ordered", which NaN fails.
 const compareLess = "VCMPPD $0x11,"
 
-// magnitudeBits clears the sign of a float.
-var magnitudeBits = Value{op: literal, bits: signBit - 1}
-
-// selectInstructions also returns the value of each resident leaf, which is a new one if no step reads it.
-func selectInstructions(steps []*Value, t target, resident []Value) (code []instruction, residents []*Value) {
-	leaves := map[Value]*Value{}
-	for _, v := range steps {
-		if v.isLeaf() {
-			leaves[*v] = v
-		}
-	}
-	leaf := func(v Value) *Value {
-		if leaves[v] == nil {
-			leaves[v] = &v
-		}
-		return leaves[v]
-	}
-	for _, v := range resident {
-		residents = append(residents, leaf(v))
-	}
+func selectInstructions(steps []*Value, t target) (code []instruction) {
+	signless := &Value{op: literal, bits: signBit - 1}
 	for _, v := range steps {
 		if !v.isLeaf() {
-			code = append(code, instructionsFor(v, t, leaf(magnitudeBits))...)
+			code = append(code, instructionsFor(v, t, signless)...)
 		}
 	}
-	return code, residents
+	return code
 }
 
 func instructionsFor(v *Value, t target, signless *Value) []instruction {
@@ -78,8 +60,8 @@ func instructionsFor(v *Value, t target, signless *Value) []instruction {
 	switch v.op {
 	case remark:
 		return one("", 0)
-	case store, accumulate:
-		return one("", 0, a)
+	case store:
+		return one("VMOVUPD", 0, a)
 	case needAbove:
 		if t.extended {
 			return one(compareLess, fromMemory, a, b)

@@ -7,24 +7,10 @@ import (
 )
 
 // verify runs the allocated code on symbols, and shares no state with the
-// allocator. It shows that the selected instructions run in order, that each
-// finds its operands where it looks for them, and that the residents end right.
-func verify(code []instruction, allocated []placed, t target, residents []*Value) error {
-	first := t.registers - len(residents)
-	contents := contents{}
-	for i, v := range residents {
-		contents[location{kind: register, number: first + i}] = v
-	}
-	final := slices.Clone(residents)
-	var pending []*instruction
-	for i, in := range code {
-		if in.result.op == accumulate {
-			final[accumulatorIndex(residents, in.result)] = in.operands[0]
-		} else {
-			pending = append(pending, &code[i])
-		}
-	}
-
+// allocator. It shows that the selected instructions run in order, and that each
+// finds its operands where it looks for them.
+func verify(code []instruction, allocated []placed, t target) error {
+	contents, done := contents{}, 0
 	for line, p := range allocated {
 		if p.destination.kind == register && p.destination.number >= t.registers {
 			return fmt.Errorf("line %d writes a register that does not exist", line)
@@ -33,22 +19,16 @@ func verify(code []instruction, allocated []placed, t target, residents []*Value
 			contents[p.destination] = contents.at(p.sources[0])
 			continue
 		}
-		if len(pending) == 0 || p.instruction != pending[0] {
+		if done == len(code) || p.instruction != &code[done] {
 			return fmt.Errorf("line %d is out of order", line)
 		}
 		if err := contents.execute(p); err != nil {
 			return fmt.Errorf("line %d, %s: %w", line, p.mnemonic, err)
 		}
-		pending = pending[1:]
+		done++
 	}
-
-	if len(pending) > 0 {
-		return fmt.Errorf("%d instructions are missing", len(pending))
-	}
-	for i, v := range final {
-		if contents.at(location{kind: register, number: first + i}) != v {
-			return fmt.Errorf("register %d ends with the wrong value", first+i)
-		}
+	if done < len(code) {
+		return fmt.Errorf("%d instructions are missing", len(code)-done)
 	}
 	return nil
 }
@@ -57,7 +37,7 @@ func verify(code []instruction, allocated []placed, t target, residents []*Value
 type contents map[location]*Value
 
 func (c contents) at(l location) *Value {
-	if l.kind == home && l.leaf.op != accumulator && (l.leaf.op != load || c[memoryAt(l.leaf)] == nil) {
+	if l.kind == home && (l.leaf.op != load || c[memoryAt(l.leaf)] == nil) {
 		return l.leaf
 	}
 	return c[l]

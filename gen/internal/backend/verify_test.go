@@ -24,7 +24,6 @@ func crowded(random *rand.Rand) *Kernel {
 	for i, v := range values {
 		k.Store(Columns, 64*i, v)
 	}
-	k.Accumulate(0, k.Add(k.Accumulator(0), pick()))
 	return k
 }
 
@@ -69,10 +68,9 @@ var faults = map[string]func(code []placed, i int, t target) (faulty []placed){
 func TestVerificationCatchesPlantedFaults(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, target := range targets {
-		resident := Machine{Width: target.lanes, Accumulators: 1}.residents(target)
-		code, residents := selectInstructions(fuse(prune(crowded(random).steps)), target, resident)
-		allocated := allocate(code, target, residents)
-		if err := verify(code, allocated, target, residents); err != nil {
+		code := selectInstructions(fuse(prune(crowded(random).steps)), target)
+		allocated := allocate(code, target)
+		if err := verify(code, allocated, target); err != nil {
 			t.Fatal(err)
 		}
 		for name, plant := range faults {
@@ -83,7 +81,7 @@ func TestVerificationCatchesPlantedFaults(t *testing.T) {
 					continue
 				}
 				planted++
-				if verify(code, faulty, target, residents) == nil {
+				if verify(code, faulty, target) == nil {
 					t.Errorf("%s: at line %d %s, and it passes", target.name, i, name)
 				}
 			}
@@ -96,10 +94,10 @@ func TestVerificationCatchesPlantedFaults(t *testing.T) {
 
 func TestCrowdedKernelsAreAllocatedSoundly(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
-	for range 20 {
+	for trial := range 20 {
 		for _, target := range targets {
-			machine := Machine{Width: 16, Accumulators: 3}
-			if _, err := compile(crowded(random), target, machine.Width/target.lanes, machine.residents(target)); err != nil {
+			target.registers = []int{3, target.registers}[trial%2]
+			if _, err := compile(crowded(random), target, 2); err != nil {
 				t.Fatal(err)
 			}
 		}
@@ -111,7 +109,7 @@ func TestALoadMayNotFollowAStoreToItsPlace(t *testing.T) {
 	old := k.Load("old", NoRow, 8)
 	k.Store(NoRow, 8, k.Literal(1))
 	k.Store(NoRow, 16, old)
-	if _, err := compile(k, targets[0], 1, nil); err == nil {
+	if _, err := compile(k, targets[0], 1); err == nil {
 		t.Error("it passes")
 	}
 }

@@ -25,7 +25,6 @@ func floats() []*backend.Kernel {
 		unary("sqrt", "√x", kernel.Sqrt),
 		binary("add", "x + y", kernel.Add),
 		binary("sub", "x - y", kernel.Sub),
-		binary("mul", "x·y", kernel.Mul),
 		binary("div", "x/y", kernel.Div),
 		binary("min", "the smaller, or NaN", func(k kernel, x, y *value) *value { return unlessNaN(k, k.AtMost(x, y), y) }),
 		binary("max", "the larger, or NaN", func(k kernel, x, y *value) *value { return unlessNaN(k, k.AtLeast(x, y), y) }),

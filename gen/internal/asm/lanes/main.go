@@ -10,7 +10,7 @@ import (
 )
 
 func main() {
-	machine := backend.Machine{Width: 16, Accumulators: accumulators, Kernels: slices.Concat(sums(), floats(), balls())}
+	machine := backend.Machine{Width: 16, Kernels: slices.Concat(sums(), floats(), balls())}
 	files, err := machine.Files("lanes")
 	if err != nil {
 		log.Fatal(err)
@@ -24,7 +24,7 @@ func main() {
 
 type value = backend.Value
 
-// primitive is a kernel whose rows are its inputs, then its scalars if it has any, then its outputs.
+// primitive is a kernel whose rows are its inputs, then its outputs.
 type primitive struct {
 	*backend.Kernel
 	rows int
@@ -39,14 +39,6 @@ func define(name, comment string, body func(p *primitive)) *backend.Kernel {
 func (p *primitive) input(name string) *value {
 	p.rows++
 	return p.Load(name, p.rows-1, 0)
-}
-
-func (p *primitive) scalars(names ...string) (values []*value) {
-	for offset, name := range names {
-		values = append(values, p.Uniform(name, p.rows, offset))
-	}
-	p.rows++
-	return values
 }
 
 func (p *primitive) output(values ...*value) {

@@ -1,91 +1,45 @@
 package main
 
 import (
+	"fmt"
+
 	"example.com/contragen/gen/internal/backend"
 	"example.com/contragen/gen/internal/elementary"
 )
 
-// A sum of products is a run of terms, and then a primitive that stores it and
-// clears the accumulators. The runtime's lanes/sums.go proves the error bounds.
-const (
-	midpoints  = iota // Σ ±a·b
-	magnitudes        // Σ |a||b|
-	radii             // what the factors' radii add
-	accumulators
-)
+// longestSum is the most terms of a primitive. Longer sums are made of several.
+const longestSum = 6
 
-func (p *primitive) addProduct(accumulator int, a, b *value) {
-	p.Accumulate(accumulator, p.MulAdd(a, b, p.Accumulator(accumulator)))
+// sumsOf defines a primitive for each number of terms, in order.
+//
+// The products are not fused. Loads limit the vector code either way, and Go is much faster without.
+func sumsOf(name, result string, term func(p *primitive, i int) *value, finish func(p *primitive, sum *value) *value) (kernels []*backend.Kernel) {
+	for count := 1; count <= longestSum; count++ {
+		kernels = append(kernels, define(fmt.Sprint(name, count), "stores "+result+".", func(p *primitive) {
+			var sum *value
+			for i := range count {
+				sum = p.Add(sum, term(p, i+1))
+			}
+			p.output(finish(p, sum))
+		}))
+	}
+	return kernels
 }
 
-func (p *primitive) clear(accumulators ...int) {
-	for _, accumulator := range accumulators {
-		p.Accumulate(accumulator, p.Literal(0))
-	}
+func product(p *primitive, i int) *value {
+	return p.Mul(p.input(fmt.Sprint("x", i)), p.input(fmt.Sprint("y", i)))
 }
 
-// signed defines a kind of term twice: to add a·b to the midpoints, and to subtract it.
-func signed(name, factors string, rest func(p *primitive, a, b *value)) []*backend.Kernel {
-	return []*backend.Kernel{
-		define("add"+name, "adds the product of "+factors+".", func(p *primitive) {
-			a, b := p.input("a"), p.input("b")
-			p.addProduct(midpoints, a, b)
-			rest(p, a, b)
-		}),
-		define("subtract"+name, "subtracts the product of "+factors+".", func(p *primitive) {
-			a, b := p.input("a"), p.input("b")
-			p.Accumulate(midpoints, p.MulSub(a, b, p.Accumulator(midpoints)))
-			rest(p, a, b)
-		}),
-	}
+func magnitude(p *primitive, i int) *value { return p.Abs(p.input(fmt.Sprint("x", i))) }
+
+// raise makes a rounded sum of terms that are not negative an upper bound. No term
+// is rounded more than longestSum+2 times, which 16u repays, and Tiny repays underflow.
+func raise(p *primitive, sum *value) *value {
+	return p.Add(p.Times(1+0x1p-49, sum), p.Literal(elementary.Tiny))
 }
 
 func sums() (kernels []*backend.Kernel) {
-	kernels = append(kernels, signed("Balls", "two balls", func(p *primitive, a, b *value) {
-		sizeA, sizeB := p.Abs(a), p.Abs(b)
-		p.addProduct(magnitudes, sizeA, sizeB)
-		radA, radB := p.input("radA"), p.input("radB")
-		reach := p.Add(sizeB, radB)
-		p.Accumulate(radii, p.Add(p.Accumulator(radii), p.MulAdd(radA, reach, p.Mul(sizeA, radB))))
-	})...)
-	kernels = append(kernels, signed("Mixed", "a point and a ball", func(p *primitive, a, b *value) {
-		sizeA := p.Abs(a)
-		p.addProduct(magnitudes, sizeA, p.Abs(b))
-		p.addProduct(radii, sizeA, p.input("radB"))
-	})...)
-	kernels = append(kernels, signed("Points", "two points", func(p *primitive, a, b *value) {
-		p.addProduct(magnitudes, p.Abs(a), p.Abs(b))
-	})...)
-	kernels = append(kernels, signed("Floats", "two floats, with no bound on its rounding", func(*primitive, *value, *value) {})...)
-
-	return append(kernels,
-		define("addWeightedBall", "adds a constant times a ball.", func(p *primitive) {
-			b, radB := p.input("b"), p.input("radB")
-			weights := p.scalars("weight", "sizeWeight", "radiusWeight")
-			p.addProduct(midpoints, weights[0], b)
-			p.addProduct(magnitudes, weights[1], p.Abs(b))
-			p.addProduct(radii, weights[2], radB)
-		}),
-		define("addWeightedFloat", "adds a constant times a float, with no bound on its rounding.", func(p *primitive) {
-			b := p.input("b")
-			p.addProduct(midpoints, b, p.scalars("weight")[0])
-		}),
-		define("addMagnitudes", "adds the magnitude of a product.", func(p *primitive) {
-			p.addProduct(magnitudes, p.Abs(p.input("a")), p.Abs(p.input("b")))
-		}),
-		define("finishBall", "stores a sum of balls.", func(p *primitive) {
-			factors := p.scalars("growth", "rounding")
-			radius := p.MulAdd(factors[1], p.Accumulator(magnitudes), p.Accumulator(radii))
-			p.output(p.Accumulator(midpoints), p.MulAdd(radius, factors[0], p.Literal(elementary.Tiny)))
-			p.clear(midpoints, magnitudes, radii)
-		}),
-		define("finishFloat", "stores a sum of floats.", func(p *primitive) {
-			p.output(p.Accumulator(midpoints))
-			p.clear(midpoints)
-		}),
-		define("finishBound", "stores an upper bound of a sum of magnitudes.", func(p *primitive) {
-			p.output(p.MulAdd(p.Accumulator(magnitudes), p.scalars("growth")[0], p.Literal(elementary.Tiny)))
-			p.clear(magnitudes)
-		}),
-	)
+	kernels = sumsOf("dot", "Σ xy", product, func(_ *primitive, sum *value) *value { return sum })
+	kernels = append(kernels, sumsOf("upperDot", "at least Σ xy, if no product is negative", product, raise)...)
+	return append(kernels, sumsOf("upperSum", "at least Σ |x|", magnitude, raise)...)
 }

@@ -1,25 +1,56 @@
 package lanes
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 func (b *Builder) point(x float64) Ball { return Ball{Mid: b.Const(x)} }
 
+// BallDot encloses Σ xs[i]·ys[i].
+func (b *Builder) BallDot(xs, ys []Ball) (sum Ball) {
+	for i, x := range xs {
+		sum = b.BallAdd(sum, b.BallMul(x, ys[i]))
+	}
+	return sum
+}
+
 // BallSum encloses Σ xs[i].
-func (b *Builder) BallSum(xs ...Ball) Ball {
-	return b.BallDot(xs, slices.Repeat([]Ball{b.point(1)}, len(xs)))
+func (b *Builder) BallSum(xs ...Ball) (sum Ball) {
+	for _, x := range xs {
+		sum = b.BallAdd(sum, x)
+	}
+	return sum
 }
 
 // BallAdd encloses x + y.
-func (b *Builder) BallAdd(x, y Ball) Ball { return b.BallSum(x, y) }
+func (b *Builder) BallAdd(x, y Ball) Ball {
+	switch {
+	case x == Ball{}:
+		return y
+	case y == Ball{}:
+		return x
+	}
+	return pair(b.apply(opBallAdd, Parts(x, y)...))
+}
 
 // BallSub encloses x - y.
-func (b *Builder) BallSub(x, y Ball) Ball { return b.BallSum(x, b.BallNeg(y)) }
+func (b *Builder) BallSub(x, y Ball) Ball {
+	if x == (Ball{}) || y == (Ball{}) {
+		return b.BallAdd(x, b.BallNeg(y))
+	}
+	return pair(b.apply(opBallSub, Parts(x, y)...))
+}
 
 // BallMul encloses x·y.
-func (b *Builder) BallMul(x, y Ball) Ball { return b.BallDot([]Ball{x}, []Ball{y}) }
+func (b *Builder) BallMul(x, y Ball) Ball {
+	switch {
+	case x == Ball{} || y == Ball{}:
+		return Ball{}
+	case x == b.point(1):
+		return y
+	case y == b.point(1):
+		return x
+	}
+	return pair(b.apply(opBallMul, Parts(x, y)...))
+}
 
 // BallNeg is -x, exactly.
 func (b *Builder) BallNeg(x Ball) Ball { return Ball{b.Neg(x.Mid), x.Rad} }

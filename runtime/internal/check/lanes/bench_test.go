@@ -30,12 +30,12 @@ func benchmark(b *testing.B, build func(b *lanes.Builder, x []lanes.Ball) (outpu
 	}
 }
 
-// A unit is a product of two balls in every lane.
+// A unit is a product of two floats in every lane.
 func BenchmarkCauchyProducts(b *testing.B) {
 	benchmark(b, func(b *lanes.Builder, x []lanes.Ball) (outputs []lanes.Ball, units int) {
 		for shift := range 8 {
 			for k := 1; k <= 8; k++ {
-				outputs, units = append(outputs, b.BallDot(x[shift:shift+k], x[32-k:])), units+k
+				outputs, units = append(outputs, lanes.Ball{Mid: b.Dot(lanes.Parts(x...)[shift:shift+k], lanes.Parts(x...)[64-k:])}), units+k
 			}
 		}
 		return outputs, units

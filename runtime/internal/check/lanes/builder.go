@@ -14,6 +14,7 @@ package lanes
 import (
 	"encoding/binary"
 	"math"
+	"slices"
 
 	"example.com/contragen/runtime/interval"
 )
@@ -24,7 +25,7 @@ const Width = 16
 // Float names a float in each lane of one Builder's programs. The zero value is the constant 0.
 type Float struct{ id int32 }
 
-// Ball names the real numbers within Rad ≥ 0 of Mid. With no Rad it is a point, and cheaper.
+// Ball names the real numbers within Rad ≥ 0 of Mid. With no Rad it is a point.
 type Ball struct{ Mid, Rad Float }
 
 // Parts lists the midpoint and the radius of each ball.
@@ -43,6 +44,8 @@ type origin struct {
 	number float64
 	// negative is the Float of which this one was made as the negative, if there is one.
 	negative Float
+	// nonnegative is true if no lane can be below 0, and raised if none can be below 2⁻⁵⁰⁰.
+	nonnegative, raised bool
 }
 
 type originKind uint8
@@ -53,40 +56,39 @@ const (
 	computed
 )
 
-// step is one use of a primitive.
-type step struct {
-	op     opcode
-	inputs [5]Float
-	// scalars is the position of the step's uniform values in the pool.
-	scalars int32
-}
-
-// instruction computes some Floats with consecutive numbers, which its last step stores.
+// instruction is one use of a primitive. Its results have consecutive numbers.
 type instruction struct {
-	steps          []step
-	first, results int32
+	op       opcode
+	first    Float
+	operands []Float
 }
 
-// Builder collects instructions, which run in the order in which they are made.
-// It makes none twice. Slots of 128 bytes are reused once their values are dead,
-// so an order that keeps few values alive stays in the cache.
+func (in instruction) results(yield func(Float) bool) {
+	for i := range int32(primitives[in.op].outputs) {
+		if !yield(Float{in.first.id + i}) {
+			return
+		}
+	}
+}
+
+// Builder collects instructions, and makes none twice. They run in about the order in which
+// they are made. Planes of 128 bytes are reused once their values are dead, so an order
+// that keeps few values alive stays in the cache.
 type Builder struct {
 	origins      []origin
 	instructions []instruction
 	assignments  map[Float]Float
-	pool         []float64
 
 	constants map[uint64]Float
-	pooled    map[[3]uint64]int32
-	known     map[string]int32
+	known     map[string]Float
 	key       []byte
 }
 
 // NewBuilder returns a Builder with no inputs.
 func NewBuilder() *Builder {
 	return &Builder{
-		origins: []origin{{kind: constant}}, assignments: map[Float]Float{},
-		constants: map[uint64]Float{}, pooled: map[[3]uint64]int32{}, known: map[string]int32{},
+		origins:     []origin{{kind: constant}},
+		assignments: map[Float]Float{}, constants: map[uint64]Float{}, known: map[string]Float{},
 	}
 }
 
@@ -116,7 +118,7 @@ func (b *Builder) Assign(target, value Float) {
 func (b *Builder) Const(x float64) Float {
 	bits := math.Float64bits(x)
 	if _, known := b.constants[bits]; !known && x != 0 {
-		b.constants[bits] = b.newFloat(origin{kind: constant, number: x})
+		b.constants[bits] = b.newFloat(origin{kind: constant, number: x, nonnegative: x > 0})
 	}
 	return b.constants[bits]
 }
@@ -131,56 +133,40 @@ func (b *Builder) constantOf(x Float) (number float64, isConstant bool) {
 	return b.origins[x.id].number, b.origins[x.id].kind == constant
 }
 
-// intern returns the position of up to three scalars in the pool.
-func (b *Builder) intern(scalars ...float64) int32 {
-	var key [3]uint64
-	var padded [3]float64
-	for i, x := range scalars {
-		key[i], padded[i] = math.Float64bits(x), x
+// apply returns the first result of an instruction.
+func (b *Builder) apply(op opcode, operands ...Float) Float {
+	if len(operands) != primitives[op].inputs {
+		panic("lanes: a primitive has the wrong number of operands")
 	}
-	position, known := b.pooled[key]
-	if !known {
-		position = int32(len(b.pool))
-		b.pooled[key], b.pool = position, append(b.pool, padded[:]...)
+	b.key = append(b.key[:0], byte(op))
+	for _, x := range operands {
+		b.key = binary.AppendUvarint(b.key, uint64(x.id))
 	}
-	return position
+	if first, known := b.known[string(b.key)]; known {
+		return first
+	}
+	first := Float{int32(len(b.origins))}
+	raised := opUpperDot1 <= op && op < opUpperSum1+opcode(longestSum)
+	for range primitives[op].outputs {
+		b.newFloat(origin{kind: computed, raised: raised, nonnegative: raised || b.staysNonnegative(op, operands)})
+	}
+	b.instructions, b.known[string(b.key)] = append(b.instructions, instruction{op, first, slices.Clone(operands)}), first
+	return first
 }
 
-// emit returns the first result of the instruction with these steps.
-func (b *Builder) emit(steps ...step) Float {
-	b.key = b.key[:0]
-	for _, s := range steps {
-		b.key = binary.AppendUvarint(append(b.key, byte(s.op)), uint64(s.scalars))
-		for _, x := range s.operands() {
-			b.key = binary.AppendUvarint(b.key, uint64(x.id))
-		}
+// staysNonnegative spares upper bounds the magnitudes of their factors. It leaves out quotients, as 1/-0 is negative.
+func (b *Builder) staysNonnegative(op opcode, operands []Float) bool {
+	nonnegative := func(i int) bool { return operands[i] == Float{} || b.origins[operands[i].id].nonnegative }
+	switch op {
+	case opAbs, opSqrt:
+		return true
+	case opAdd, opDot1, opMin:
+		return nonnegative(0) && nonnegative(1)
+	case opMax:
+		return nonnegative(0) || nonnegative(1)
 	}
-	first, known := b.known[string(b.key)]
-	if !known {
-		first = b.add(instruction{steps: steps, results: int32(primitives[steps[len(steps)-1].op].outputs)})
-		b.known[string(b.key)] = first
-	}
-	return Float{first}
+	return false
 }
-
-func (b *Builder) add(in instruction) (first int32) {
-	in.first = int32(len(b.origins))
-	for range in.results {
-		b.newFloat(origin{kind: computed})
-	}
-	b.instructions = append(b.instructions, in)
-	return in.first
-}
-
-func newStep(op opcode, inputs ...Float) step {
-	s := step{op: op}
-	copy(s.inputs[:], inputs)
-	return s
-}
-
-func (s *step) operands() []Float { return s.inputs[:primitives[s.op].inputs] }
-
-func (b *Builder) apply(op opcode, inputs ...Float) Float { return b.emit(newStep(op, inputs...)) }
 
 // pair returns a Float and the next one, which a primitive with two outputs stores.
 func pair(first Float) Ball { return Ball{first, Float{first.id + 1}} }

@@ -128,12 +128,12 @@ func (b *Builder) expandSinc(x Ball, count int) []Ball {
 // downwards from the series for the last coefficient K. Its term j is at most 1/(j!(K+1)!) and
 // off by (2j+8)u at most. As 20 terms leave out less than u, the sum is off by less than 32u/(K+1)!.
 func (b *Builder) divideByArgument(x Float, g []Ball, signs [4]int) []Ball {
-	const terms = 20
+	const terms, u = 20, 0x1p-53
 	last, one, point := len(g)-1, b.point(1), Ball{Mid: x}
 	var series Float
 	for j := terms - 1; j >= 0; j-- {
 		coefficient := inverseFactorial(j).Mul(inverseFactorial(last)).Div(whole(last + j + 1)).Mid()
-		series = b.Add(b.Mul(series, x), b.Const(float64(signs[(last+j)%4])*coefficient))
+		series = b.Dot([]Float{series, one.Mid}, []Float{x, b.Const(float64(signs[(last+j)%4]) * coefficient)})
 	}
 	near := make([]Ball, len(g))
 	near[last] = Ball{series, b.Const(32 * u * inverseFactorial(last+1).Hi)}

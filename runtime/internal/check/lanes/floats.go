@@ -37,7 +37,7 @@ func (b *Builder) Mul(x, y Float) Float {
 	case isConstant && factor == -1:
 		return b.Neg(y)
 	}
-	return b.apply(opMul, x, y)
+	return b.apply(opDot1, x, y)
 }
 
 // ordered puts a constant first, and otherwise the older Float.
@@ -52,7 +52,7 @@ func (b *Builder) ordered(x, y Float) (first, second Float) {
 // Div is x/y.
 func (b *Builder) Div(x, y Float) Float { return b.apply(opDiv, x, y) }
 
-// Neg is -x. It costs nothing as a factor in a sum of products.
+// Neg is -x.
 func (b *Builder) Neg(x Float) Float {
 	if number, isConstant := b.constantOf(x); isConstant {
 		return b.Const(-number)
@@ -73,12 +73,15 @@ func (b *Builder) unsigned(x Float) (y Float, negated bool) {
 	return x, false
 }
 
-// Abs is |x|.
+// Abs is |x|. It may leave -0 as it is.
 func (b *Builder) Abs(x Float) Float {
 	if number, isConstant := b.constantOf(x); isConstant {
 		return b.Const(max(number, -number))
 	}
 	x, _ = b.unsigned(x)
+	if b.origins[x.id].nonnegative {
+		return x
+	}
 	return b.apply(opAbs, x)
 }
 

@@ -86,7 +86,7 @@ func productEnd(x, y interval.Ball, side int) (extreme *big.Float) {
 	return extreme
 }
 
-// Each factor is a ball, a point or a constant, with either sign, so that every kind of term occurs.
+// Each factor is a ball, a point or a constant, with either sign.
 func TestSumsOfProductsHoldTheExactRange(t *testing.T) {
 	random, checked := rand.New(rand.NewPCG(1, 1)), 0
 	for trial := range 4000 {
@@ -126,7 +126,7 @@ func TestSumsOfProductsHoldTheExactRange(t *testing.T) {
 		}
 		// Midpoint-radius products overestimate by at most a half.
 		width, _ := hi.Sub(hi, lo).Float64()
-		if got.Rad > 0.75*width+0x1p-48*size+0x1p-499 {
+		if got.Rad > 0.75*width+0x1p-48*size+0x1p-494 {
 			t.Fatalf("%x gives %x, for a width of %x", meant, got, width)
 		}
 	}
@@ -187,7 +187,7 @@ func TestFloatsAreThoseOfGo(t *testing.T) {
 			}
 			want := []float64{
 				x + y, x - y, x * y, x / y, -x, math.Abs(x), math.Sqrt(x), min(x, y), max(x, y),
-				choose(x < y, 1, 0), choose(x > 0, y, 7), math.FMA(x, 3, math.FMA(-y, y, x*y)), x - y,
+				choose(x < y, 1, 0), choose(x > 0, y, 7), float64(x*y) - float64(y*y) + float64(x*3), x - y,
 			}
 			for k, got := range e.at(i+j, interval.Ball{Mid: x, Rad: y}) {
 				if got.Mid != want[k] && !same(got.Mid, want[k]) {
@@ -245,17 +245,51 @@ func TestAssignmentsHappenAtOnce(t *testing.T) {
 	}
 }
 
-func TestASumMayOutgrowTheCountOfAnOpcode(t *testing.T) {
-	const terms = 70000
-	e := newEvaluator(t, 1, func(b *lanes.Builder, x []lanes.Ball) []lanes.Ball {
-		many := make([]lanes.Ball, terms)
-		for i := range many {
-			many[i] = x[0]
+// Sums of every length, with signs and repeated factors.
+func TestLongSumsMeetTheirBounds(t *testing.T) {
+	random := rand.New(rand.NewPCG(7, 7))
+	for _, terms := range []int{1, 2, 3, 4, 5, 6, 7, 8, 11, 12, 13, 40, 1000} {
+		given := make([]interval.Ball, 8)
+		dot, sizes, sum := exact(0), exact(0), exact(0)
+		e := newEvaluator(t, len(given), func(b *lanes.Builder, in []lanes.Ball) []lanes.Ball {
+			floats, numbers := []lanes.Float{b.Const(-3)}, []float64{-3}
+			for i, x := range in {
+				given[i].Mid = random.NormFloat64()
+				floats = append(floats, x.Mid, b.Neg(x.Mid), b.Max(x.Mid, b.Const(0.5)), b.Min(x.Mid, b.Const(0.5)))
+				numbers = append(numbers, given[i].Mid, -given[i].Mid, max(given[i].Mid, 0.5), min(given[i].Mid, 0.5))
+			}
+			var xs, ys []lanes.Float
+			var x, y big.Float
+			for range terms {
+				i, j := random.IntN(len(floats)), random.IntN(len(floats))
+				xs, ys = append(xs, floats[i]), append(ys, floats[j])
+				x.SetPrec(200).SetFloat64(numbers[i])
+				sum.Add(sum, y.Abs(&x))
+				dot.Add(dot, x.Mul(&x, y.SetFloat64(numbers[j])))
+				sizes.Add(sizes, x.Abs(&x))
+			}
+			return []lanes.Ball{{Mid: b.Dot(xs, ys), Rad: b.UpperDot(xs, ys)}, {Mid: b.UpperSum(xs...)}}
+		})
+		got, rounding := e.at(terms, given...), float64(terms)*0x1p-53
+		tight := func(bound float64, want *big.Float) bool {
+			return exact(bound).Cmp(want) >= 0 && exact(bound*(1-24*rounding)).Cmp(want) <= 0
 		}
-		return []lanes.Ball{b.BallSum(many...)}
+		if !holds(interval.Ball{Mid: got[0].Mid, Rad: rounding * got[0].Rad}, dot) || !tight(got[0].Rad, sizes) || !tight(got[1].Mid, sum) {
+			t.Errorf("%d terms give %v, want %.20g, %.20g and %.20g", terms, got, dot, sizes, sum)
+		}
+	}
+}
+
+func TestARunMayOutgrowTheCountOfAnOpcode(t *testing.T) {
+	const steps = 70000
+	e := newEvaluator(t, 1, func(b *lanes.Builder, in []lanes.Ball) []lanes.Ball {
+		sum := in[0]
+		for range steps {
+			sum.Mid = b.Add(sum.Mid, sum.Rad)
+		}
+		return []lanes.Ball{sum}
 	})
-	got, want := e.at(0, interval.Ball{Mid: 0.1})[0], exact(0.1)
-	if !holds(got, want.Mul(want, exact(terms))) || got.Rad > 1e-6 {
+	if got := e.at(0, interval.Ball{Mid: 1, Rad: 2})[0]; got.Mid != 1+2*steps {
 		t.Errorf("got %v", got)
 	}
 }

@@ -11,20 +11,17 @@ import (
 type Machine struct {
 	program *Program
 	isa     system.ISA
-	state
+	// planes ends with room for spilled registers.
+	planes [][Width]float64
 }
 
-// state is what the primitives work on.
-type state struct {
-	planes, spills [][Width]float64
-	scalars        []float64
-	// accumulators serve the portable primitives. The others use registers.
-	accumulators [accumulators][Width]float64
+// memory is the first plane.
+type memory struct{ start unsafe.Pointer }
+
+// plane checks no bounds, like the vector code: every offset comes from Compile.
+func (m memory) plane(offset uint32) *[Width]float64 {
+	return (*[Width]float64)(unsafe.Add(m.start, offset))
 }
-
-func (s *state) plane(offset uint32) *[Width]float64 { return &s.planes[offset/planeBytes] }
-
-func (s *state) scalar(offset uint32, index int) float64 { return s.scalars[int(offset/8)+index] }
 
 // NewMachine returns a machine whose inputs are 0. The processor must have the instruction set.
 func (p *Program) NewMachine(isa system.ISA) *Machine {
@@ -34,7 +31,7 @@ func (p *Program) NewMachine(isa system.ISA) *Machine {
 			planes[i][lane] = value
 		}
 	}
-	return &Machine{program: p, isa: isa, state: state{planes: planes, spills: planes[p.Planes():], scalars: p.scalars}}
+	return &Machine{program: p, isa: isa, planes: planes}
 }
 
 // alignedPlanes starts at a multiple of a plane's size, as the vector primitives need.
@@ -64,13 +61,13 @@ func (m *Machine) SetBall(x Ball, lane int, value interval.Ball) {
 }
 
 // Run computes the outputs from the inputs, and then makes the assignments.
-func (m *Machine) Run() { m.run(m.isa, m.program.code) }
+func (m *Machine) Run() { m.run() }
 
-func (s *state) runPortable(code []uint32) {
-	for opcode(code[0]) != opStop {
+func (m *Machine) runPortable() {
+	for code := m.program.code; opcode(code[0]) != opStop; {
 		p := &primitives[opcode(code[0])]
-		end := 1 + int(code[0]/oneRecord)*(p.inputs+p.uniforms+p.outputs)
-		p.run(s, code[1:end])
+		end := 1 + int(code[0]/oneRecord)*(p.inputs+p.outputs)
+		p.run(memory{unsafe.Pointer(&m.planes[0])}, code[1:end])
 		code = code[end:]
 	}
 }

@@ -5,30 +5,32 @@ package lanes
 import "math"
 
 const spillBytes = 1024
-const accumulators = 3
 const (
 	opStop opcode = iota
-	opAddBalls
-	opSubtractBalls
-	opAddMixed
-	opSubtractMixed
-	opAddPoints
-	opSubtractPoints
-	opAddFloats
-	opSubtractFloats
-	opAddWeightedBall
-	opAddWeightedFloat
-	opAddMagnitudes
-	opFinishBall
-	opFinishFloat
-	opFinishBound
+	opDot1
+	opDot2
+	opDot3
+	opDot4
+	opDot5
+	opDot6
+	opUpperDot1
+	opUpperDot2
+	opUpperDot3
+	opUpperDot4
+	opUpperDot5
+	opUpperDot6
+	opUpperSum1
+	opUpperSum2
+	opUpperSum3
+	opUpperSum4
+	opUpperSum5
+	opUpperSum6
 	opCopy
 	opNeg
 	opAbs
 	opSqrt
 	opAdd
 	opSub
-	opMul
 	opDiv
 	opMin
 	opMax
@@ -41,6 +43,9 @@ const (
 	opSine
 	opValid
 	opEnds
+	opBallAdd
+	opBallSub
+	opBallMul
 	opHull
 	opSpan
 	opSquare
@@ -49,236 +54,236 @@ const (
 )
 
 var primitives = [...]primitive{
-	opAddBalls:         {inputs: 4, uniforms: 0, outputs: 0, flops: 9, run: runAddBalls},
-	opSubtractBalls:    {inputs: 4, uniforms: 0, outputs: 0, flops: 9, run: runSubtractBalls},
-	opAddMixed:         {inputs: 3, uniforms: 0, outputs: 0, flops: 6, run: runAddMixed},
-	opSubtractMixed:    {inputs: 3, uniforms: 0, outputs: 0, flops: 6, run: runSubtractMixed},
-	opAddPoints:        {inputs: 2, uniforms: 0, outputs: 0, flops: 4, run: runAddPoints},
-	opSubtractPoints:   {inputs: 2, uniforms: 0, outputs: 0, flops: 4, run: runSubtractPoints},
-	opAddFloats:        {inputs: 2, uniforms: 0, outputs: 0, flops: 2, run: runAddFloats},
-	opSubtractFloats:   {inputs: 2, uniforms: 0, outputs: 0, flops: 2, run: runSubtractFloats},
-	opAddWeightedBall:  {inputs: 2, uniforms: 1, outputs: 0, flops: 6, run: runAddWeightedBall},
-	opAddWeightedFloat: {inputs: 1, uniforms: 1, outputs: 0, flops: 2, run: runAddWeightedFloat},
-	opAddMagnitudes:    {inputs: 2, uniforms: 0, outputs: 0, flops: 2, run: runAddMagnitudes},
-	opFinishBall:       {inputs: 0, uniforms: 1, outputs: 2, flops: 4, run: runFinishBall},
-	opFinishFloat:      {inputs: 0, uniforms: 0, outputs: 1, flops: 0, run: runFinishFloat},
-	opFinishBound:      {inputs: 0, uniforms: 1, outputs: 1, flops: 2, run: runFinishBound},
-	opCopy:             {inputs: 1, uniforms: 0, outputs: 1, flops: 0, run: runCopy},
-	opNeg:              {inputs: 1, uniforms: 0, outputs: 1, flops: 0, run: runNeg},
-	opAbs:              {inputs: 1, uniforms: 0, outputs: 1, flops: 0, run: runAbs},
-	opSqrt:             {inputs: 1, uniforms: 0, outputs: 1, flops: 1, run: runSqrt},
-	opAdd:              {inputs: 2, uniforms: 0, outputs: 1, flops: 1, run: runAdd},
-	opSub:              {inputs: 2, uniforms: 0, outputs: 1, flops: 1, run: runSub},
-	opMul:              {inputs: 2, uniforms: 0, outputs: 1, flops: 1, run: runMul},
-	opDiv:              {inputs: 2, uniforms: 0, outputs: 1, flops: 1, run: runDiv},
-	opMin:              {inputs: 2, uniforms: 0, outputs: 1, flops: 0, run: runMin},
-	opMax:              {inputs: 2, uniforms: 0, outputs: 1, flops: 0, run: runMax},
-	opLess:             {inputs: 2, uniforms: 0, outputs: 1, flops: 0, run: runLess},
-	opSelect:           {inputs: 3, uniforms: 0, outputs: 1, flops: 0, run: runSelect},
-	opExp:              {inputs: 1, uniforms: 0, outputs: 1, flops: 34, run: runExp},
-	opLog:              {inputs: 1, uniforms: 0, outputs: 1, flops: 35, run: runLog},
-	opTanh:             {inputs: 1, uniforms: 0, outputs: 1, flops: 38, run: runTanh},
-	opAtan:             {inputs: 1, uniforms: 0, outputs: 1, flops: 46, run: runAtan},
-	opSine:             {inputs: 2, uniforms: 0, outputs: 1, flops: 32, run: runSine},
-	opValid:            {inputs: 2, uniforms: 0, outputs: 1, flops: 3, run: runValid},
-	opEnds:             {inputs: 2, uniforms: 0, outputs: 2, flops: 11, run: runEnds},
-	opHull:             {inputs: 2, uniforms: 0, outputs: 2, flops: 6, run: runHull},
-	opSpan:             {inputs: 2, uniforms: 0, outputs: 2, flops: 10, run: runSpan},
-	opSquare:           {inputs: 2, uniforms: 0, outputs: 2, flops: 14, run: runSquare},
-	opReciprocal:       {inputs: 2, uniforms: 0, outputs: 2, flops: 16, run: runReciprocal},
-	opWave:             {inputs: 5, uniforms: 0, outputs: 2, flops: 26, run: runWave},
+	opDot1:       {inputs: 2, outputs: 1, flops: 1, run: runDot1},
+	opDot2:       {inputs: 4, outputs: 1, flops: 3, run: runDot2},
+	opDot3:       {inputs: 6, outputs: 1, flops: 5, run: runDot3},
+	opDot4:       {inputs: 8, outputs: 1, flops: 7, run: runDot4},
+	opDot5:       {inputs: 10, outputs: 1, flops: 9, run: runDot5},
+	opDot6:       {inputs: 12, outputs: 1, flops: 11, run: runDot6},
+	opUpperDot1:  {inputs: 2, outputs: 1, flops: 3, run: runUpperDot1},
+	opUpperDot2:  {inputs: 4, outputs: 1, flops: 5, run: runUpperDot2},
+	opUpperDot3:  {inputs: 6, outputs: 1, flops: 7, run: runUpperDot3},
+	opUpperDot4:  {inputs: 8, outputs: 1, flops: 9, run: runUpperDot4},
+	opUpperDot5:  {inputs: 10, outputs: 1, flops: 11, run: runUpperDot5},
+	opUpperDot6:  {inputs: 12, outputs: 1, flops: 13, run: runUpperDot6},
+	opUpperSum1:  {inputs: 1, outputs: 1, flops: 2, run: runUpperSum1},
+	opUpperSum2:  {inputs: 2, outputs: 1, flops: 3, run: runUpperSum2},
+	opUpperSum3:  {inputs: 3, outputs: 1, flops: 4, run: runUpperSum3},
+	opUpperSum4:  {inputs: 4, outputs: 1, flops: 5, run: runUpperSum4},
+	opUpperSum5:  {inputs: 5, outputs: 1, flops: 6, run: runUpperSum5},
+	opUpperSum6:  {inputs: 6, outputs: 1, flops: 7, run: runUpperSum6},
+	opCopy:       {inputs: 1, outputs: 1, flops: 0, run: runCopy},
+	opNeg:        {inputs: 1, outputs: 1, flops: 0, run: runNeg},
+	opAbs:        {inputs: 1, outputs: 1, flops: 0, run: runAbs},
+	opSqrt:       {inputs: 1, outputs: 1, flops: 1, run: runSqrt},
+	opAdd:        {inputs: 2, outputs: 1, flops: 1, run: runAdd},
+	opSub:        {inputs: 2, outputs: 1, flops: 1, run: runSub},
+	opDiv:        {inputs: 2, outputs: 1, flops: 1, run: runDiv},
+	opMin:        {inputs: 2, outputs: 1, flops: 0, run: runMin},
+	opMax:        {inputs: 2, outputs: 1, flops: 0, run: runMax},
+	opLess:       {inputs: 2, outputs: 1, flops: 0, run: runLess},
+	opSelect:     {inputs: 3, outputs: 1, flops: 0, run: runSelect},
+	opExp:        {inputs: 1, outputs: 1, flops: 34, run: runExp},
+	opLog:        {inputs: 1, outputs: 1, flops: 35, run: runLog},
+	opTanh:       {inputs: 1, outputs: 1, flops: 38, run: runTanh},
+	opAtan:       {inputs: 1, outputs: 1, flops: 46, run: runAtan},
+	opSine:       {inputs: 2, outputs: 1, flops: 32, run: runSine},
+	opValid:      {inputs: 2, outputs: 1, flops: 3, run: runValid},
+	opEnds:       {inputs: 2, outputs: 2, flops: 11, run: runEnds},
+	opBallAdd:    {inputs: 4, outputs: 2, flops: 6, run: runBallAdd},
+	opBallSub:    {inputs: 4, outputs: 2, flops: 6, run: runBallSub},
+	opBallMul:    {inputs: 4, outputs: 2, flops: 9, run: runBallMul},
+	opHull:       {inputs: 2, outputs: 2, flops: 6, run: runHull},
+	opSpan:       {inputs: 2, outputs: 2, flops: 10, run: runSpan},
+	opSquare:     {inputs: 2, outputs: 2, flops: 14, run: runSquare},
+	opReciprocal: {inputs: 2, outputs: 2, flops: 16, run: runReciprocal},
+	opWave:       {inputs: 5, outputs: 2, flops: 26, run: runWave},
 }
 
-// runAddBalls adds the product of two balls.
-func runAddBalls(s *state, code []uint32) {
+// runDot1 stores Σ xy.
+func runDot1(m memory, code []uint32) {
+	for ; len(code) >= 3; code = code[3:] {
+		row0, row1, row2 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2])
+		for lane := range Width {
+			row2[lane] = float64(row0[lane] * row1[lane])
+		}
+	}
+}
+
+// runDot2 stores Σ xy.
+func runDot2(m memory, code []uint32) {
+	for ; len(code) >= 5; code = code[5:] {
+		row0, row1, row2, row3, row4 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3]), m.plane(code[4])
+		for lane := range Width {
+			row4[lane] = float64(row0[lane]*row1[lane]) + float64(row2[lane]*row3[lane])
+		}
+	}
+}
+
+// runDot3 stores Σ xy.
+func runDot3(m memory, code []uint32) {
+	for ; len(code) >= 7; code = code[7:] {
+		row0, row1, row2, row3, row4, row5, row6 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3]), m.plane(code[4]), m.plane(code[5]), m.plane(code[6])
+		for lane := range Width {
+			row6[lane] = float64(row0[lane]*row1[lane]) + float64(row2[lane]*row3[lane]) + float64(row4[lane]*row5[lane])
+		}
+	}
+}
+
+// runDot4 stores Σ xy.
+func runDot4(m memory, code []uint32) {
+	for ; len(code) >= 9; code = code[9:] {
+		row0, row1, row2, row3, row4, row5, row6, row7, row8 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3]), m.plane(code[4]), m.plane(code[5]), m.plane(code[6]), m.plane(code[7]), m.plane(code[8])
+		for lane := range Width {
+			row8[lane] = float64(row0[lane]*row1[lane]) + float64(row2[lane]*row3[lane]) + float64(row4[lane]*row5[lane]) + float64(row6[lane]*row7[lane])
+		}
+	}
+}
+
+// runDot5 stores Σ xy.
+func runDot5(m memory, code []uint32) {
+	for ; len(code) >= 11; code = code[11:] {
+		row0, row1, row2, row3, row4, row5, row6, row7, row8, row9, row10 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3]), m.plane(code[4]), m.plane(code[5]), m.plane(code[6]), m.plane(code[7]), m.plane(code[8]), m.plane(code[9]), m.plane(code[10])
+		for lane := range Width {
+			row10[lane] = float64(row0[lane]*row1[lane]) + float64(row2[lane]*row3[lane]) + float64(row4[lane]*row5[lane]) + float64(row6[lane]*row7[lane]) + float64(row8[lane]*row9[lane])
+		}
+	}
+}
+
+// runDot6 stores Σ xy.
+func runDot6(m memory, code []uint32) {
+	for ; len(code) >= 13; code = code[13:] {
+		row0, row1, row2, row3, row4, row5, row6, row7, row8, row9, row10, row11, row12 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3]), m.plane(code[4]), m.plane(code[5]), m.plane(code[6]), m.plane(code[7]), m.plane(code[8]), m.plane(code[9]), m.plane(code[10]), m.plane(code[11]), m.plane(code[12])
+		for lane := range Width {
+			row12[lane] = float64(row0[lane]*row1[lane]) + float64(row2[lane]*row3[lane]) + float64(row4[lane]*row5[lane]) + float64(row6[lane]*row7[lane]) + float64(row8[lane]*row9[lane]) + float64(row10[lane]*row11[lane])
+		}
+	}
+}
+
+// runUpperDot1 stores at least Σ xy, if no product is negative.
+func runUpperDot1(m memory, code []uint32) {
+	for ; len(code) >= 3; code = code[3:] {
+		row0, row1, row2 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2])
+		for lane := range Width {
+			row2[lane] = float64(1.0000000000000018*float64(row0[lane]*row1[lane])) + 0x1p-500
+		}
+	}
+}
+
+// runUpperDot2 stores at least Σ xy, if no product is negative.
+func runUpperDot2(m memory, code []uint32) {
+	for ; len(code) >= 5; code = code[5:] {
+		row0, row1, row2, row3, row4 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3]), m.plane(code[4])
+		for lane := range Width {
+			row4[lane] = float64(1.0000000000000018*(float64(row0[lane]*row1[lane])+float64(row2[lane]*row3[lane]))) + 0x1p-500
+		}
+	}
+}
+
+// runUpperDot3 stores at least Σ xy, if no product is negative.
+func runUpperDot3(m memory, code []uint32) {
+	for ; len(code) >= 7; code = code[7:] {
+		row0, row1, row2, row3, row4, row5, row6 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3]), m.plane(code[4]), m.plane(code[5]), m.plane(code[6])
+		for lane := range Width {
+			row6[lane] = float64(1.0000000000000018*(float64(row0[lane]*row1[lane])+float64(row2[lane]*row3[lane])+float64(row4[lane]*row5[lane]))) + 0x1p-500
+		}
+	}
+}
+
+// runUpperDot4 stores at least Σ xy, if no product is negative.
+func runUpperDot4(m memory, code []uint32) {
+	for ; len(code) >= 9; code = code[9:] {
+		row0, row1, row2, row3, row4, row5, row6, row7, row8 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3]), m.plane(code[4]), m.plane(code[5]), m.plane(code[6]), m.plane(code[7]), m.plane(code[8])
+		for lane := range Width {
+			row8[lane] = float64(1.0000000000000018*(float64(row0[lane]*row1[lane])+float64(row2[lane]*row3[lane])+float64(row4[lane]*row5[lane])+float64(row6[lane]*row7[lane]))) + 0x1p-500
+		}
+	}
+}
+
+// runUpperDot5 stores at least Σ xy, if no product is negative.
+func runUpperDot5(m memory, code []uint32) {
+	for ; len(code) >= 11; code = code[11:] {
+		row0, row1, row2, row3, row4, row5, row6, row7, row8, row9, row10 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3]), m.plane(code[4]), m.plane(code[5]), m.plane(code[6]), m.plane(code[7]), m.plane(code[8]), m.plane(code[9]), m.plane(code[10])
+		for lane := range Width {
+			row10[lane] = float64(1.0000000000000018*(float64(row0[lane]*row1[lane])+float64(row2[lane]*row3[lane])+float64(row4[lane]*row5[lane])+float64(row6[lane]*row7[lane])+float64(row8[lane]*row9[lane]))) + 0x1p-500
+		}
+	}
+}
+
+// runUpperDot6 stores at least Σ xy, if no product is negative.
+func runUpperDot6(m memory, code []uint32) {
+	for ; len(code) >= 13; code = code[13:] {
+		row0, row1, row2, row3, row4, row5, row6, row7, row8, row9, row10, row11, row12 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3]), m.plane(code[4]), m.plane(code[5]), m.plane(code[6]), m.plane(code[7]), m.plane(code[8]), m.plane(code[9]), m.plane(code[10]), m.plane(code[11]), m.plane(code[12])
+		for lane := range Width {
+			row12[lane] = float64(1.0000000000000018*(float64(row0[lane]*row1[lane])+float64(row2[lane]*row3[lane])+float64(row4[lane]*row5[lane])+float64(row6[lane]*row7[lane])+float64(row8[lane]*row9[lane])+float64(row10[lane]*row11[lane]))) + 0x1p-500
+		}
+	}
+}
+
+// runUpperSum1 stores at least Σ |x|.
+func runUpperSum1(m memory, code []uint32) {
+	for ; len(code) >= 2; code = code[2:] {
+		row0, row1 := m.plane(code[0]), m.plane(code[1])
+		for lane := range Width {
+			row1[lane] = float64(1.0000000000000018*math.Abs(row0[lane])) + 0x1p-500
+		}
+	}
+}
+
+// runUpperSum2 stores at least Σ |x|.
+func runUpperSum2(m memory, code []uint32) {
+	for ; len(code) >= 3; code = code[3:] {
+		row0, row1, row2 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2])
+		for lane := range Width {
+			row2[lane] = float64(1.0000000000000018*(math.Abs(row0[lane])+math.Abs(row1[lane]))) + 0x1p-500
+		}
+	}
+}
+
+// runUpperSum3 stores at least Σ |x|.
+func runUpperSum3(m memory, code []uint32) {
 	for ; len(code) >= 4; code = code[4:] {
-		row0, row1, row2, row3 := s.plane(code[0]), s.plane(code[1]), s.plane(code[2]), s.plane(code[3])
+		row0, row1, row2, row3 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3])
 		for lane := range Width {
-			a := row0[lane]
-			b := row1[lane]
-			s.accumulators[0][lane] = math.FMA(a, b, s.accumulators[0][lane])
-			s2 := math.Abs(a)
-			s3 := math.Abs(b)
-			s.accumulators[1][lane] = math.FMA(s2, s3, s.accumulators[1][lane])
-			radB := row3[lane]
-			s.accumulators[2][lane] = s.accumulators[2][lane] + math.FMA(row2[lane], s3+radB, float64(s2*radB))
+			row3[lane] = float64(1.0000000000000018*(math.Abs(row0[lane])+math.Abs(row1[lane])+math.Abs(row2[lane]))) + 0x1p-500
 		}
 	}
 }
 
-// runSubtractBalls subtracts the product of two balls.
-func runSubtractBalls(s *state, code []uint32) {
-	for ; len(code) >= 4; code = code[4:] {
-		row0, row1, row2, row3 := s.plane(code[0]), s.plane(code[1]), s.plane(code[2]), s.plane(code[3])
+// runUpperSum4 stores at least Σ |x|.
+func runUpperSum4(m memory, code []uint32) {
+	for ; len(code) >= 5; code = code[5:] {
+		row0, row1, row2, row3, row4 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3]), m.plane(code[4])
 		for lane := range Width {
-			a := row0[lane]
-			b := row1[lane]
-			s.accumulators[0][lane] = math.FMA(-a, b, s.accumulators[0][lane])
-			s2 := math.Abs(a)
-			s3 := math.Abs(b)
-			s.accumulators[1][lane] = math.FMA(s2, s3, s.accumulators[1][lane])
-			radB := row3[lane]
-			s.accumulators[2][lane] = s.accumulators[2][lane] + math.FMA(row2[lane], s3+radB, float64(s2*radB))
+			row4[lane] = float64(1.0000000000000018*(math.Abs(row0[lane])+math.Abs(row1[lane])+math.Abs(row2[lane])+math.Abs(row3[lane]))) + 0x1p-500
 		}
 	}
 }
 
-// runAddMixed adds the product of a point and a ball.
-func runAddMixed(s *state, code []uint32) {
-	for ; len(code) >= 3; code = code[3:] {
-		row0, row1, row2 := s.plane(code[0]), s.plane(code[1]), s.plane(code[2])
+// runUpperSum5 stores at least Σ |x|.
+func runUpperSum5(m memory, code []uint32) {
+	for ; len(code) >= 6; code = code[6:] {
+		row0, row1, row2, row3, row4, row5 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3]), m.plane(code[4]), m.plane(code[5])
 		for lane := range Width {
-			a := row0[lane]
-			b := row1[lane]
-			s.accumulators[0][lane] = math.FMA(a, b, s.accumulators[0][lane])
-			s2 := math.Abs(a)
-			s.accumulators[1][lane] = math.FMA(s2, math.Abs(b), s.accumulators[1][lane])
-			s.accumulators[2][lane] = math.FMA(s2, row2[lane], s.accumulators[2][lane])
+			row5[lane] = float64(1.0000000000000018*(math.Abs(row0[lane])+math.Abs(row1[lane])+math.Abs(row2[lane])+math.Abs(row3[lane])+math.Abs(row4[lane]))) + 0x1p-500
 		}
 	}
 }
 
-// runSubtractMixed subtracts the product of a point and a ball.
-func runSubtractMixed(s *state, code []uint32) {
-	for ; len(code) >= 3; code = code[3:] {
-		row0, row1, row2 := s.plane(code[0]), s.plane(code[1]), s.plane(code[2])
+// runUpperSum6 stores at least Σ |x|.
+func runUpperSum6(m memory, code []uint32) {
+	for ; len(code) >= 7; code = code[7:] {
+		row0, row1, row2, row3, row4, row5, row6 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3]), m.plane(code[4]), m.plane(code[5]), m.plane(code[6])
 		for lane := range Width {
-			a := row0[lane]
-			b := row1[lane]
-			s.accumulators[0][lane] = math.FMA(-a, b, s.accumulators[0][lane])
-			s2 := math.Abs(a)
-			s.accumulators[1][lane] = math.FMA(s2, math.Abs(b), s.accumulators[1][lane])
-			s.accumulators[2][lane] = math.FMA(s2, row2[lane], s.accumulators[2][lane])
-		}
-	}
-}
-
-// runAddPoints adds the product of two points.
-func runAddPoints(s *state, code []uint32) {
-	for ; len(code) >= 2; code = code[2:] {
-		row0, row1 := s.plane(code[0]), s.plane(code[1])
-		for lane := range Width {
-			a := row0[lane]
-			b := row1[lane]
-			s.accumulators[0][lane] = math.FMA(a, b, s.accumulators[0][lane])
-			s.accumulators[1][lane] = math.FMA(math.Abs(a), math.Abs(b), s.accumulators[1][lane])
-		}
-	}
-}
-
-// runSubtractPoints subtracts the product of two points.
-func runSubtractPoints(s *state, code []uint32) {
-	for ; len(code) >= 2; code = code[2:] {
-		row0, row1 := s.plane(code[0]), s.plane(code[1])
-		for lane := range Width {
-			a := row0[lane]
-			b := row1[lane]
-			s.accumulators[0][lane] = math.FMA(-a, b, s.accumulators[0][lane])
-			s.accumulators[1][lane] = math.FMA(math.Abs(a), math.Abs(b), s.accumulators[1][lane])
-		}
-	}
-}
-
-// runAddFloats adds the product of two floats, with no bound on its rounding.
-func runAddFloats(s *state, code []uint32) {
-	for ; len(code) >= 2; code = code[2:] {
-		row0, row1 := s.plane(code[0]), s.plane(code[1])
-		for lane := range Width {
-			s.accumulators[0][lane] = math.FMA(row0[lane], row1[lane], s.accumulators[0][lane])
-		}
-	}
-}
-
-// runSubtractFloats subtracts the product of two floats, with no bound on its rounding.
-func runSubtractFloats(s *state, code []uint32) {
-	for ; len(code) >= 2; code = code[2:] {
-		row0, row1 := s.plane(code[0]), s.plane(code[1])
-		for lane := range Width {
-			s.accumulators[0][lane] = math.FMA(-row0[lane], row1[lane], s.accumulators[0][lane])
-		}
-	}
-}
-
-// runAddWeightedBall adds a constant times a ball.
-func runAddWeightedBall(s *state, code []uint32) {
-	for ; len(code) >= 3; code = code[3:] {
-		row0, row1 := s.plane(code[0]), s.plane(code[1])
-		weight := s.scalar(code[2], 0)
-		sizeWeight := s.scalar(code[2], 1)
-		radiusWeight := s.scalar(code[2], 2)
-		for lane := range Width {
-			b := row0[lane]
-			s.accumulators[0][lane] = math.FMA(weight, b, s.accumulators[0][lane])
-			s.accumulators[1][lane] = math.FMA(sizeWeight, math.Abs(b), s.accumulators[1][lane])
-			s.accumulators[2][lane] = math.FMA(radiusWeight, row1[lane], s.accumulators[2][lane])
-		}
-	}
-}
-
-// runAddWeightedFloat adds a constant times a float, with no bound on its rounding.
-func runAddWeightedFloat(s *state, code []uint32) {
-	for ; len(code) >= 2; code = code[2:] {
-		row0 := s.plane(code[0])
-		weight := s.scalar(code[1], 0)
-		for lane := range Width {
-			s.accumulators[0][lane] = math.FMA(row0[lane], weight, s.accumulators[0][lane])
-		}
-	}
-}
-
-// runAddMagnitudes adds the magnitude of a product.
-func runAddMagnitudes(s *state, code []uint32) {
-	for ; len(code) >= 2; code = code[2:] {
-		row0, row1 := s.plane(code[0]), s.plane(code[1])
-		for lane := range Width {
-			s.accumulators[1][lane] = math.FMA(math.Abs(row0[lane]), math.Abs(row1[lane]), s.accumulators[1][lane])
-		}
-	}
-}
-
-// runFinishBall stores a sum of balls.
-func runFinishBall(s *state, code []uint32) {
-	for ; len(code) >= 3; code = code[3:] {
-		row1, row2 := s.plane(code[1]), s.plane(code[2])
-		growth := s.scalar(code[0], 0)
-		rounding := s.scalar(code[0], 1)
-		for lane := range Width {
-			row1[lane] = s.accumulators[0][lane]
-			row2[lane] = math.FMA(math.FMA(rounding, s.accumulators[1][lane], s.accumulators[2][lane]), growth, 0x1p-500)
-			s.accumulators[0][lane] = 0
-			s.accumulators[1][lane] = 0
-			s.accumulators[2][lane] = 0
-		}
-	}
-}
-
-// runFinishFloat stores a sum of floats.
-func runFinishFloat(s *state, code []uint32) {
-	for ; len(code) >= 1; code = code[1:] {
-		row0 := s.plane(code[0])
-		for lane := range Width {
-			row0[lane] = s.accumulators[0][lane]
-			s.accumulators[0][lane] = 0
-		}
-	}
-}
-
-// runFinishBound stores an upper bound of a sum of magnitudes.
-func runFinishBound(s *state, code []uint32) {
-	for ; len(code) >= 2; code = code[2:] {
-		row1 := s.plane(code[1])
-		growth := s.scalar(code[0], 0)
-		for lane := range Width {
-			row1[lane] = math.FMA(s.accumulators[1][lane], growth, 0x1p-500)
-			s.accumulators[1][lane] = 0
+			row6[lane] = float64(1.0000000000000018*(math.Abs(row0[lane])+math.Abs(row1[lane])+math.Abs(row2[lane])+math.Abs(row3[lane])+math.Abs(row4[lane])+math.Abs(row5[lane]))) + 0x1p-500
 		}
 	}
 }
 
 // runCopy stores x.
-func runCopy(s *state, code []uint32) {
+func runCopy(m memory, code []uint32) {
 	for ; len(code) >= 2; code = code[2:] {
-		row0, row1 := s.plane(code[0]), s.plane(code[1])
+		row0, row1 := m.plane(code[0]), m.plane(code[1])
 		for lane := range Width {
 			row1[lane] = row0[lane]
 		}
@@ -286,9 +291,9 @@ func runCopy(s *state, code []uint32) {
 }
 
 // runNeg stores -x.
-func runNeg(s *state, code []uint32) {
+func runNeg(m memory, code []uint32) {
 	for ; len(code) >= 2; code = code[2:] {
-		row0, row1 := s.plane(code[0]), s.plane(code[1])
+		row0, row1 := m.plane(code[0]), m.plane(code[1])
 		for lane := range Width {
 			row1[lane] = math.Float64frombits(math.Float64bits(row0[lane]) ^ 0x8000000000000000)
 		}
@@ -296,9 +301,9 @@ func runNeg(s *state, code []uint32) {
 }
 
 // runAbs stores |x|.
-func runAbs(s *state, code []uint32) {
+func runAbs(m memory, code []uint32) {
 	for ; len(code) >= 2; code = code[2:] {
-		row0, row1 := s.plane(code[0]), s.plane(code[1])
+		row0, row1 := m.plane(code[0]), m.plane(code[1])
 		for lane := range Width {
 			row1[lane] = math.Abs(row0[lane])
 		}
@@ -306,9 +311,9 @@ func runAbs(s *state, code []uint32) {
 }
 
 // runSqrt stores √x.
-func runSqrt(s *state, code []uint32) {
+func runSqrt(m memory, code []uint32) {
 	for ; len(code) >= 2; code = code[2:] {
-		row0, row1 := s.plane(code[0]), s.plane(code[1])
+		row0, row1 := m.plane(code[0]), m.plane(code[1])
 		for lane := range Width {
 			row1[lane] = math.Sqrt(row0[lane])
 		}
@@ -316,9 +321,9 @@ func runSqrt(s *state, code []uint32) {
 }
 
 // runAdd stores x + y.
-func runAdd(s *state, code []uint32) {
+func runAdd(m memory, code []uint32) {
 	for ; len(code) >= 3; code = code[3:] {
-		row0, row1, row2 := s.plane(code[0]), s.plane(code[1]), s.plane(code[2])
+		row0, row1, row2 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2])
 		for lane := range Width {
 			row2[lane] = row0[lane] + row1[lane]
 		}
@@ -326,29 +331,19 @@ func runAdd(s *state, code []uint32) {
 }
 
 // runSub stores x - y.
-func runSub(s *state, code []uint32) {
+func runSub(m memory, code []uint32) {
 	for ; len(code) >= 3; code = code[3:] {
-		row0, row1, row2 := s.plane(code[0]), s.plane(code[1]), s.plane(code[2])
+		row0, row1, row2 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2])
 		for lane := range Width {
 			row2[lane] = row0[lane] - row1[lane]
 		}
 	}
 }
 
-// runMul stores x·y.
-func runMul(s *state, code []uint32) {
-	for ; len(code) >= 3; code = code[3:] {
-		row0, row1, row2 := s.plane(code[0]), s.plane(code[1]), s.plane(code[2])
-		for lane := range Width {
-			row2[lane] = float64(row0[lane] * row1[lane])
-		}
-	}
-}
-
 // runDiv stores x/y.
-func runDiv(s *state, code []uint32) {
+func runDiv(m memory, code []uint32) {
 	for ; len(code) >= 3; code = code[3:] {
-		row0, row1, row2 := s.plane(code[0]), s.plane(code[1]), s.plane(code[2])
+		row0, row1, row2 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2])
 		for lane := range Width {
 			row2[lane] = float64(row0[lane] / row1[lane])
 		}
@@ -356,9 +351,9 @@ func runDiv(s *state, code []uint32) {
 }
 
 // runMin stores the smaller, or NaN.
-func runMin(s *state, code []uint32) {
+func runMin(m memory, code []uint32) {
 	for ; len(code) >= 3; code = code[3:] {
-		row0, row1, row2 := s.plane(code[0]), s.plane(code[1]), s.plane(code[2])
+		row0, row1, row2 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2])
 		for lane := range Width {
 			x := row0[lane]
 			y := row1[lane]
@@ -368,9 +363,9 @@ func runMin(s *state, code []uint32) {
 }
 
 // runMax stores the larger, or NaN.
-func runMax(s *state, code []uint32) {
+func runMax(m memory, code []uint32) {
 	for ; len(code) >= 3; code = code[3:] {
-		row0, row1, row2 := s.plane(code[0]), s.plane(code[1]), s.plane(code[2])
+		row0, row1, row2 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2])
 		for lane := range Width {
 			x := row0[lane]
 			y := row1[lane]
@@ -380,9 +375,9 @@ func runMax(s *state, code []uint32) {
 }
 
 // runLess stores 1 where x < y, and 0 elsewhere.
-func runLess(s *state, code []uint32) {
+func runLess(m memory, code []uint32) {
 	for ; len(code) >= 3; code = code[3:] {
-		row0, row1, row2 := s.plane(code[0]), s.plane(code[1]), s.plane(code[2])
+		row0, row1, row2 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2])
 		for lane := range Width {
 			row2[lane] = ifElse(row0[lane] < row1[lane], 1, 0)
 		}
@@ -390,9 +385,9 @@ func runLess(s *state, code []uint32) {
 }
 
 // runSelect stores yes where the condition is positive, and no elsewhere.
-func runSelect(s *state, code []uint32) {
+func runSelect(m memory, code []uint32) {
 	for ; len(code) >= 4; code = code[4:] {
-		row0, row1, row2, row3 := s.plane(code[0]), s.plane(code[1]), s.plane(code[2]), s.plane(code[3])
+		row0, row1, row2, row3 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3])
 		for lane := range Width {
 			row3[lane] = ifElse(0 < row0[lane], row1[lane], row2[lane])
 		}
@@ -400,9 +395,9 @@ func runSelect(s *state, code []uint32) {
 }
 
 // runExp stores about eˣ.
-func runExp(s *state, code []uint32) {
+func runExp(m memory, code []uint32) {
 	for ; len(code) >= 2; code = code[2:] {
-		row0, row1 := s.plane(code[0]), s.plane(code[1])
+		row0, row1 := m.plane(code[0]), m.plane(code[1])
 		for lane := range Width {
 			x := row0[lane]
 			s1 := ifElse(x < -708, -708, x)
@@ -420,9 +415,9 @@ func runExp(s *state, code []uint32) {
 }
 
 // runLog stores about log x.
-func runLog(s *state, code []uint32) {
+func runLog(m memory, code []uint32) {
 	for ; len(code) >= 2; code = code[2:] {
-		row0, row1 := s.plane(code[0]), s.plane(code[1])
+		row0, row1 := m.plane(code[0]), m.plane(code[1])
 		for lane := range Width {
 			x := row0[lane]
 			s1 := math.Float64frombits(math.Float64bits(math.Float64frombits(math.Float64bits(x)&0xfffffffffffff)) | 0x3ff0000000000000)
@@ -442,9 +437,9 @@ func runLog(s *state, code []uint32) {
 }
 
 // runTanh stores about tanh x.
-func runTanh(s *state, code []uint32) {
+func runTanh(m memory, code []uint32) {
 	for ; len(code) >= 2; code = code[2:] {
-		row0, row1 := s.plane(code[0]), s.plane(code[1])
+		row0, row1 := m.plane(code[0]), m.plane(code[1])
 		for lane := range Width {
 			x := row0[lane]
 			s1 := math.Abs(x)
@@ -465,9 +460,9 @@ func runTanh(s *state, code []uint32) {
 }
 
 // runAtan stores about atan x.
-func runAtan(s *state, code []uint32) {
+func runAtan(m memory, code []uint32) {
 	for ; len(code) >= 2; code = code[2:] {
-		row0, row1 := s.plane(code[0]), s.plane(code[1])
+		row0, row1 := m.plane(code[0]), m.plane(code[1])
 		for lane := range Width {
 			x := row0[lane]
 			s1 := math.Abs(x)
@@ -489,9 +484,9 @@ func runAtan(s *state, code []uint32) {
 }
 
 // runSine stores about sin(x + 2πy), for y = 0 or 1/4.
-func runSine(s *state, code []uint32) {
+func runSine(m memory, code []uint32) {
 	for ; len(code) >= 3; code = code[3:] {
-		row0, row1, row2 := s.plane(code[0]), s.plane(code[1]), s.plane(code[2])
+		row0, row1, row2 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2])
 		for lane := range Width {
 			x := row0[lane]
 			y := row1[lane]
@@ -509,9 +504,9 @@ func runSine(s *state, code []uint32) {
 }
 
 // runValid stores 1 where x and y are finite, and 0 elsewhere.
-func runValid(s *state, code []uint32) {
+func runValid(m memory, code []uint32) {
 	for ; len(code) >= 3; code = code[3:] {
-		row0, row1, row2 := s.plane(code[0]), s.plane(code[1]), s.plane(code[2])
+		row0, row1, row2 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2])
 		for lane := range Width {
 			x := row0[lane]
 			y := row1[lane]
@@ -521,14 +516,14 @@ func runValid(s *state, code []uint32) {
 }
 
 // runEnds stores bounds of a ball from below and above, or NaN twice.
-func runEnds(s *state, code []uint32) {
+func runEnds(m memory, code []uint32) {
 	for ; len(code) >= 4; code = code[4:] {
-		row0, row1, row2, row3 := s.plane(code[0]), s.plane(code[1]), s.plane(code[2]), s.plane(code[3])
+		row0, row1, row2, row3 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3])
 		for lane := range Width {
-			mid := row0[lane]
-			rad := row1[lane]
-			s2 := mid - rad
-			s3 := mid + rad
+			xMid := row0[lane]
+			xRad := row1[lane]
+			s2 := xMid - xRad
+			s3 := xMid + xRad
 			s4 := math.FMA(-math.Abs(s2), 0x1p-52, s2)
 			s5 := math.FMA(math.Abs(s3), 0x1p-52, s3)
 			s6 := s4 - s4 + (s5 - s5)
@@ -538,10 +533,49 @@ func runEnds(s *state, code []uint32) {
 	}
 }
 
+// runBallAdd stores a ball that holds x + y.
+func runBallAdd(m memory, code []uint32) {
+	for ; len(code) >= 6; code = code[6:] {
+		row0, row1, row2, row3, row4, row5 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3]), m.plane(code[4]), m.plane(code[5])
+		for lane := range Width {
+			s0 := row0[lane] + row2[lane]
+			row4[lane] = s0
+			row5[lane] = float64(1.0000000000000018*(row1[lane]+row3[lane]+float64(0x1p-53*math.Abs(s0)))) + 0x1p-500
+		}
+	}
+}
+
+// runBallSub stores a ball that holds x - y.
+func runBallSub(m memory, code []uint32) {
+	for ; len(code) >= 6; code = code[6:] {
+		row0, row1, row2, row3, row4, row5 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3]), m.plane(code[4]), m.plane(code[5])
+		for lane := range Width {
+			s0 := row0[lane] - row2[lane]
+			row4[lane] = s0
+			row5[lane] = float64(1.0000000000000018*(row1[lane]+row3[lane]+float64(0x1p-53*math.Abs(s0)))) + 0x1p-500
+		}
+	}
+}
+
+// runBallMul stores a ball that holds x·y.
+func runBallMul(m memory, code []uint32) {
+	for ; len(code) >= 6; code = code[6:] {
+		row0, row1, row2, row3, row4, row5 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3]), m.plane(code[4]), m.plane(code[5])
+		for lane := range Width {
+			xMid := row0[lane]
+			yMid := row2[lane]
+			yRad := row3[lane]
+			s3 := float64(xMid * yMid)
+			row4[lane] = s3
+			row5[lane] = float64(1.0000000000000018*(float64(math.Abs(xMid)*yRad)+float64(row1[lane]*(math.Abs(yMid)+yRad))+float64(0x1p-53*math.Abs(s3)))) + 0x1p-500
+		}
+	}
+}
+
 // runHull stores a ball that holds x and y.
-func runHull(s *state, code []uint32) {
+func runHull(m memory, code []uint32) {
 	for ; len(code) >= 4; code = code[4:] {
-		row0, row1, row2, row3 := s.plane(code[0]), s.plane(code[1]), s.plane(code[2]), s.plane(code[3])
+		row0, row1, row2, row3 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3])
 		for lane := range Width {
 			x := row0[lane]
 			y := row1[lane]
@@ -555,9 +589,9 @@ func runHull(s *state, code []uint32) {
 }
 
 // runSpan stores a ball that holds the two values that x and y approximate.
-func runSpan(s *state, code []uint32) {
+func runSpan(m memory, code []uint32) {
 	for ; len(code) >= 4; code = code[4:] {
-		row0, row1, row2, row3 := s.plane(code[0]), s.plane(code[1]), s.plane(code[2]), s.plane(code[3])
+		row0, row1, row2, row3 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3])
 		for lane := range Width {
 			x := row0[lane]
 			y := row1[lane]
@@ -572,15 +606,15 @@ func runSpan(s *state, code []uint32) {
 }
 
 // runSquare stores a ball that holds the range of the square.
-func runSquare(s *state, code []uint32) {
+func runSquare(m memory, code []uint32) {
 	for ; len(code) >= 4; code = code[4:] {
-		row0, row1, row2, row3 := s.plane(code[0]), s.plane(code[1]), s.plane(code[2]), s.plane(code[3])
+		row0, row1, row2, row3 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3])
 		for lane := range Width {
-			rad := row1[lane]
+			xRad := row1[lane]
 			s1 := math.Abs(row0[lane])
-			s2 := s1 - rad
+			s2 := s1 - xRad
 			s3 := ifElse(s2 < 0, 0, s2)
-			s4 := s1 + rad
+			s4 := s1 + xRad
 			s5 := float64(s3 * s3)
 			s6 := float64(s4 * s4)
 			s7 := math.FMA(0.5, s5, float64(0.5*s6))
@@ -594,15 +628,15 @@ func runSquare(s *state, code []uint32) {
 }
 
 // runReciprocal stores a ball that holds the range of the reciprocal.
-func runReciprocal(s *state, code []uint32) {
+func runReciprocal(m memory, code []uint32) {
 	for ; len(code) >= 4; code = code[4:] {
-		row0, row1, row2, row3 := s.plane(code[0]), s.plane(code[1]), s.plane(code[2]), s.plane(code[3])
+		row0, row1, row2, row3 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3])
 		for lane := range Width {
-			mid := row0[lane]
-			rad := row1[lane]
-			s2 := ifElse(rad < math.Abs(mid), 1+(mid-mid), math.Float64frombits(0x7ff8000000000001))
-			s3 := float64(s2 / (mid - rad))
-			s4 := float64(s2 / (mid + rad))
+			xMid := row0[lane]
+			xRad := row1[lane]
+			s2 := ifElse(xRad < math.Abs(xMid), 1+(xMid-xMid), math.Float64frombits(0x7ff8000000000001))
+			s3 := float64(s2 / (xMid - xRad))
+			s4 := float64(s2 / (xMid + xRad))
 			s5 := math.FMA(0.5, s3, float64(0.5*s4))
 			s6 := math.Abs(s3 - s5)
 			s7 := math.Abs(s4 - s5)
@@ -614,9 +648,9 @@ func runReciprocal(s *state, code []uint32) {
 }
 
 // runWave stores a ball that holds the range of sin(x + 2π·phase) from lo to hi, given its values there.
-func runWave(s *state, code []uint32) {
+func runWave(m memory, code []uint32) {
 	for ; len(code) >= 7; code = code[7:] {
-		row0, row1, row2, row3, row4, row5, row6 := s.plane(code[0]), s.plane(code[1]), s.plane(code[2]), s.plane(code[3]), s.plane(code[4]), s.plane(code[5]), s.plane(code[6])
+		row0, row1, row2, row3, row4, row5, row6 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3]), m.plane(code[4]), m.plane(code[5]), m.plane(code[6])
 		for lane := range Width {
 			lo := row0[lane]
 			hi := row1[lane]

@@ -2,19 +2,20 @@ package lanes
 
 import "example.com/contragen/runtime/system"
 
-func (s *state) run(isa system.ISA, code []uint32) {
-	switch isa {
+func (m *Machine) run() {
+	code, planes, spills := &m.program.code[0], &m.planes[0], &m.planes[m.program.Planes()]
+	switch m.isa {
 	case system.AVX512:
-		runAVX512(&code[0], &s.planes[0], &s.scalars[0], &s.spills[0])
+		runAVX512(code, planes, spills)
 	case system.AVX2:
-		runAVX2(&code[0], &s.planes[0], &s.scalars[0], &s.spills[0])
+		runAVX2(code, planes, spills)
 	default:
-		s.runPortable(code)
+		m.runPortable()
 	}
 }
 
 //go:noescape
-func runAVX512(code *uint32, memory *[Width]float64, scalars *float64, spills *[Width]float64)
+func runAVX512(code *uint32, planes, spills *[Width]float64)
 
 //go:noescape
-func runAVX2(code *uint32, memory *[Width]float64, scalars *float64, spills *[Width]float64)
+func runAVX2(code *uint32, planes, spills *[Width]float64)
