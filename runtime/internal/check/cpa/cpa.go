@@ -38,6 +38,8 @@ type Problem struct {
 	// Scale is the unit of length of each variable, or nil for 1. The sharp
 	// bound holds for any choice, and is tightest where diag(Scale) P diag(Scale) is near I.
 	Scale []float64
+	// Rate is the ν ≥ 0 at which CheckMetric requires P to contract.
+	Rate float64
 }
 
 // ValidateScale refuses a scale outside the limits that the rounding bounds assume.
@@ -83,6 +85,9 @@ func (p Problem) CheckDecrease(ctx context.Context, pool parallel.Pool, cells gr
 func (p Problem) eachTile(ctx context.Context, pool parallel.Pool, cells grid.Block, wanted *grid.Mask, f function, visit func(*checker, rows)) error {
 	if err := ValidateScale(p.Scale); err != nil {
 		return err
+	}
+	if !(p.Rate >= 0) {
+		return fmt.Errorf("the rate of contraction must be at least 0, not %g", p.Rate)
 	}
 	checkers := parallel.PerWorker(pool, func() *checker { return newChecker(p, f) })
 	tiles := cells.Tiles()

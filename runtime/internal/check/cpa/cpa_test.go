@@ -51,6 +51,20 @@ func TestAConstantMetricContractsWhereTheSlopeIsNegative(t *testing.T) {
 	}
 }
 
+func TestARateShrinksTheVerifiedSet(t *testing.T) {
+	p := cubic(t, func(float64) float64 { return 1 })
+	// f' < -0.52 for |x| < 0.4.
+	p.Rate = 0.52
+	m, err := p.CheckMetric(t.Context(), pool, p.Grid.Cells())
+	if err != nil || !slices.Equal(m.Verified.Words, within(p, -0.4, 0.4).Words) {
+		t.Errorf("verified %v, error %v", m.Verified.Bounds(), err)
+	}
+	p.Rate = -1
+	if _, err := p.CheckMetric(t.Context(), pool, p.Grid.Cells()); err == nil {
+		t.Error("a negative rate is accepted")
+	}
+}
+
 func TestMeasureRoundsDownToThreeDigits(t *testing.T) {
 	p := cubic(t, func(float64) float64 { return 3 })
 	// f' is at most -1/4, and A at most -3/2. The error term takes a little of each.

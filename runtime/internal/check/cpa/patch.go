@@ -54,7 +54,7 @@ func newPatch(p Problem, f function, kernels system.Kernels) *patch {
 	} else {
 		c.terms = sharpTerms(p.Grid, p.Model.Definition.Partials)
 	}
-	c.demand(0, 0)
+	c.demand(p.Rate, 0)
 	return c
 }
 
