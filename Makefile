@@ -45,7 +45,7 @@ lint:
 
 # Whole processes against the C baseline, which needs gcc and libopenblas-dev.
 bench:
-	go run ./gen/internal/race $(BENCHFLAGS)
+	go run ./gen/internal/speed $(BENCHFLAGS)
 
 # Every experiment of the paper, with its figures, into out/paper.
 LEFT = $(RUN) examples/speed-control-left --no-grow

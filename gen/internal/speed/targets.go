@@ -26,6 +26,8 @@ type measure struct {
 	figure func(ours, other result) float64
 	// inner says that the figure compares the programs' own timings of one step.
 	inner bool
+	// arithmetic says that it compares their rates of arithmetic, so that only our time means anything.
+	arithmetic bool
 }
 
 var (
@@ -54,9 +56,10 @@ func levels() []string {
 	return []string{"avx512", "avx2", "portable"}
 }
 
-// targets returns the rows. The baseline always runs at the processor's best
+// metricRows sets the search and the check of a metric against the baseline.
+// The baseline always runs at the processor's best
 // level, so the targets bind our best level alone.
-func (w workshop) targets() (rows []row) {
+func (w workshop) metricRows() (rows []row) {
 	baselines := map[string]*program{
 		"vanderpol":            w.baseline("vanderpol", "vanderpol", "-2.5 2.5 -5.5 5.5 2200"),
 		"speed-control-origin": w.baseline("speed-control", "speed-control-origin", "-0.6 0.5 -0.4 1 1400"),
@@ -76,12 +79,12 @@ func (w workshop) targets() (rows []row) {
 		rows = append(rows, row{name: "`metric --bound paper` on " + example + ", against the baseline", ours: paper, other: baselines[example], measure: timeRatio})
 	}
 
-	metric, baseline := rows[0].ours, baselines["vanderpol"]
+	metric, tunedC := rows[0].ours, baselines["vanderpol"]
 	// 6954² cells are ten times 2199².
 	tenfold := w.verifier("vanderpol", "metric --vertices 6955")
 	rows = append(rows,
-		row{name: "peak memory of `metric` on vanderpol, against the baseline", ours: metric, other: baseline, measure: memoryRatio, most: 1},
-		row{name: "`prove --no-grow` on vanderpol, against the baseline", ours: w.verifier("vanderpol", "prove --no-grow"), other: baseline, measure: timeRatio, most: 1},
+		row{name: "peak memory of `metric` on vanderpol, against the baseline", ours: metric, other: tunedC, measure: memoryRatio, most: 1},
+		row{name: "`prove --no-grow` on vanderpol, against the baseline", ours: w.verifier("vanderpol", "prove --no-grow"), other: tunedC, measure: timeRatio, most: 1},
 		row{name: "ten times the cells, against `metric` on vanderpol", ours: tenfold, other: metric, measure: timeRatio, most: 11},
 		row{name: "ten times the cells: peak memory for each added cell", ours: tenfold, other: metric, measure: bitsPerCell, most: 8},
 		row{name: "two threads against one, `metric` on vanderpol",
@@ -93,7 +96,7 @@ func (w workshop) targets() (rows []row) {
 			ours: w.verifier("two-machines", "metric --vertices 2200"), other: w.verifier("vanderpol-auto", "metric --vertices 2200"), measure: timeRatio},
 	)
 	for i, level := range levels() {
-		r := row{name: "dense Cholesky of order 5778, " + level + ", against the baseline's solve", ours: w.cholesky(level), other: baseline, measure: rateRatio}
+		r := row{name: "dense Cholesky of order 5778, " + level + ", against the baseline's solve", ours: w.cholesky(level), other: tunedC, measure: rateRatio}
 		if i == 0 {
 			r.least = 0.7
 		}
@@ -107,21 +110,24 @@ func (w workshop) verifier(example, arguments string) *program {
 }
 
 func (w workshop) baseline(name, example, grid string) *program {
-	points := filepath.Join(w.shared, "reference", example+".csv")
-	return &program{path: w.executable("baseline-" + name), arguments: slices.Insert(strings.Fields(grid), 0, points)}
+	points := filepath.Join("examples", example, "points.csv")
+	return &program{kind: baseline, path: w.executable("baseline-" + name), arguments: slices.Insert(strings.Fields(grid), 0, points)}
 }
 
 func (w workshop) rerun(example string) *program {
-	return &program{
-		path: w.executable("contragen"), source: "./gen/cmd/contragen", cached: true,
+	p := &program{
+		path: w.executable("contragen"), source: "./gen/cmd/contragen",
 		arguments:   []string{"run", filepath.Join("examples", example, "system.toml"), "metric", "--json"},
 		environment: []string{"CONTRAGEN_CACHE=" + filepath.Join(w.folder, "cache")},
 	}
+	// The first run fills the cache.
+	p.setUp = p
+	return p
 }
 
 func (w workshop) cholesky(level string) *program {
 	return &program{
-		path: w.executable("linalg"), source: "./runtime/internal/search/cholesky", benchmark: true,
+		path: w.executable("linalg"), source: "./runtime/internal/search/cholesky", kind: benchmark,
 		arguments: []string{"-test.run=^$", "-test.bench=^BenchmarkFactorDense$/^isa=" + level + "$", "-test.benchtime=1x"},
 	}
 }

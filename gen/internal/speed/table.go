@@ -25,7 +25,7 @@ func table(rows []row, rounds int, skipped error) string {
 func (r row) columns() []string {
 	figures := make([]float64, len(r.ours.results))
 	for round, ours := range r.ours.results {
-		other := result{wall: math.NaN(), peakBytes: math.NaN(), reported: math.NaN()}
+		other := result{wall: math.NaN(), peakBytes: math.NaN(), reported: math.NaN(), gigaflops: math.NaN()}
 		if r.other != nil {
 			other = r.other.results[round]
 		}
@@ -36,8 +36,12 @@ func (r row) columns() []string {
 	if !math.IsNaN(figure) {
 		outcome, target = fmt.Sprintf(r.measure.format, figure), r.verdict(figure)
 	}
+	if r.measure.arithmetic {
+		outcome += ", " + r.pair("%.1f", func(x result) float64 { return x.gigaflops }) + " GFLOP/s"
+		r.other = nil
+	}
 	if r.measure.inner {
-		return []string{r.name, outcome, target, r.pair("%.3f", func(x result) float64 { return x.reported }), "", ""}
+		return []string{r.name, outcome, target, r.pair("%.3g", func(x result) float64 { return x.reported }), "", ""}
 	}
 	cells := r.pair("%.0f", func(x result) float64 { return float64(x.Verified) })
 	if r.ours.reference > 0 {

@@ -1,4 +1,4 @@
-// Race measures the speed targets on whole processes, and prints them as a
+// Speed measures the speed targets on whole processes, and prints them as a
 // Markdown table. `make bench` runs it from the top of the checkout.
 //
 // The programs take turns, and a figure is the median over the rounds of that
@@ -21,39 +21,40 @@ import (
 func main() {
 	log.SetFlags(0)
 	rounds := flag.Int("rounds", 9, "how many times each program runs")
-	shared := flag.String("shared", filepath.Join("..", "shared"), "the `folder` that holds baseline and reference")
+	shared := flag.String("shared", filepath.Join("..", "shared"), "the `folder` whose reference/values.json holds the counts of cells to reach")
+	release := flag.String("release", "", "compare with the release whose contragen is this `file`")
 	only := flag.String("only", "", "measure only the rows whose name matches this `regexp`")
 	flag.Parse()
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
-	err := race(ctx, *rounds, *shared, *only)
-	if stop(); err != nil {
-		log.Fatal("race: ", err)
+	err := compare(ctx, workshop{shared: *shared, release: *release}, *rounds, *only)
+	stop()
+	if err != nil {
+		log.Fatal("speed: ", err)
 	}
 }
 
-func race(ctx context.Context, rounds int, shared, only string) (err error) {
+func compare(ctx context.Context, w workshop, rounds int, only string) (err error) {
 	pattern, err := regexp.Compile(only)
 	if err != nil {
 		return fmt.Errorf("-only: %w", err)
 	} else if rounds < 1 {
 		return fmt.Errorf("-rounds must be at least 1, not %d", rounds)
 	}
-	folder, err := os.MkdirTemp("", "contragen-race-")
+	w.folder, err = os.MkdirTemp("", "contragen-speed-")
 	if err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, os.RemoveAll(folder)) }()
+	defer func() { err = errors.Join(err, os.RemoveAll(w.folder)) }()
 
-	w := workshop{folder: folder, shared: shared}
-	rows := slices.DeleteFunc(w.targets(), func(r row) bool { return !pattern.MatchString(r.name) })
+	rows := slices.DeleteFunc(slices.Concat(w.metricRows(), w.flowRows(), w.releaseRows()), func(r row) bool { return !pattern.MatchString(r.name) })
 	if len(rows) == 0 {
 		return fmt.Errorf("-only: no row matches %q", only)
 	}
-	skipped := w.buildBaseline(ctx)
+	skipped := w.buildBaseline(ctx, filepath.Join("gen", "internal", "baseline", "build"))
 	var programs []*program
 	for i := range rows {
-		if skipped != nil && rows[i].other != nil && rows[i].other.source == "" {
+		if skipped != nil && rows[i].other != nil && rows[i].other.kind == baseline {
 			rows[i].other = nil
 		}
 		for _, p := range []*program{rows[i].other, rows[i].ours} {
@@ -62,7 +63,7 @@ func race(ctx context.Context, rounds int, shared, only string) (err error) {
 			}
 		}
 	}
-	if err := build(ctx, programs); err != nil {
+	if err := w.build(ctx, programs); err != nil {
 		return err
 	}
 	for round := range rounds {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"path/filepath"
 	"strings"
 	"testing"
 )
@@ -28,8 +29,19 @@ func TestColumns(t *testing.T) {
 }
 
 func TestAbsentBaselineSaysWhy(t *testing.T) {
-	err := workshop{folder: t.TempDir(), shared: t.TempDir()}.buildBaseline(t.Context())
+	err := workshop{folder: t.TempDir()}.buildBaseline(t.Context(), filepath.Join(t.TempDir(), "build"))
 	if text := table(nil, 1, err); !strings.Contains(text, "The baseline is skipped") || !strings.Contains(text, "build is absent") {
 		t.Errorf("no reason in:\n%s", text)
+	}
+}
+
+func TestABenchmarkGivesItsTimeForAStep(t *testing.T) {
+	p, r := &program{kind: benchmark}, result{}
+	err := p.parse([]byte("BenchmarkPhases-2 \t 100\t 64000 ns/op\t 21.5 GFLOP/s\t 250 ns/step\n"), &r)
+	if err != nil || r.reported != 250e-9 || r.gigaflops != 21.5 {
+		t.Errorf("got %+v, %v", r, err)
+	}
+	if p.parse([]byte("PASS\n"), &r) == nil {
+		t.Error("no benchmark counts as a result")
 	}
 }
