@@ -19,12 +19,16 @@ type addresser func(v *Value) string
 
 func newListing(comment string) *listing {
 	l := &listing{}
-	fmt.Fprintf(l, "// %s\n\n#include \"textflag.h\"\n\n%s", Header, comment)
+	l.printf("// %s\n\n#include \"textflag.h\"\n\n%s", Header, comment)
 	return l
 }
 
+func (l *listing) printf(format string, arguments ...any) {
+	fmt.Fprintf(&l.Buffer, format, arguments...)
+}
+
 func (l *listing) line(format string, arguments ...any) {
-	fmt.Fprintf(l, "\t"+format+"\n", arguments...)
+	l.printf("\t"+format+"\n", arguments...)
 }
 
 func (l *listing) lines(text ...string) {
@@ -37,9 +41,9 @@ func (l *listing) lines(text ...string) {
 func (l *listing) finish() []byte {
 	l.WriteString("\n")
 	for i, bits := range l.literals {
-		fmt.Fprintf(l, "DATA literals<>+%d(SB)/8, $%#016x\n", 8*i, bits)
+		l.printf("DATA literals<>+%d(SB)/8, $%#016x\n", 8*i, bits)
 	}
-	fmt.Fprintf(l, "GLOBL literals<>(SB), RODATA|NOPTR, $%d\n", 8*len(l.literals))
+	l.printf("GLOBL literals<>(SB), RODATA|NOPTR, $%d\n", 8*len(l.literals))
 	return l.Bytes()
 }
 

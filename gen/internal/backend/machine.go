@@ -124,12 +124,12 @@ func rowName(row int) string {
 var dispatch = []string{"MOVWLZX (DI), AX", "MOVWLZX 2(DI), CX", "ADDQ $4, DI", "JMP (R10)(AX*8)"}
 
 func (m Machine) assemble(l *listing, t target) error {
-	fmt.Fprintf(l, "\nTEXT ·run%s(SB), NOSPLIT|NOFRAME, $0-24\n", t.name)
+	l.printf("\nTEXT ·run%s(SB), NOSPLIT|NOFRAME, $0-24\n", t.name)
 	l.lines("MOVQ code+0(FP), DI", "MOVQ planes+8(FP), SI", "MOVQ spills+16(FP), R9")
 	l.line("LEAQ table%s<>(SB), R10", t.name)
 	l.lines(dispatch...)
 
-	handler := func(name string) { fmt.Fprintf(l, "\nTEXT %s%s<>(SB), NOSPLIT|NOFRAME, $0\n", name, t.name) }
+	handler := func(name string) { l.printf("\nTEXT %s%s<>(SB), NOSPLIT|NOFRAME, $0\n", name, t.name) }
 	handler("stop")
 	l.lines("VZEROUPPER", "RET")
 
@@ -143,9 +143,9 @@ func (m Machine) assemble(l *listing, t target) error {
 	}
 	l.WriteString("\n")
 	for i, name := range names {
-		fmt.Fprintf(l, "DATA table%[1]s<>+%[2]d(SB)/8, $%[3]s%[1]s<>(SB)\n", t.name, 8*i, name)
+		l.printf("DATA table%[1]s<>+%[2]d(SB)/8, $%[3]s%[1]s<>(SB)\n", t.name, 8*i, name)
 	}
-	fmt.Fprintf(l, "GLOBL table%s<>(SB), RODATA, $%d\n", t.name, 8*len(names))
+	l.printf("GLOBL table%s<>(SB), RODATA, $%d\n", t.name, 8*len(names))
 	return nil
 }
 

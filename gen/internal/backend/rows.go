@@ -207,7 +207,7 @@ func (m Method) assemble(l *listing, t target) error {
 	if m.Frame == Test {
 		argumentBytes += 8
 	}
-	fmt.Fprintf(l, "\nTEXT ·%s%s(SB), 0, $%d-%d\n", m.Name, t.name, frameBytes, argumentBytes)
+	l.printf("\nTEXT ·%s%s(SB), 0, $%d-%d\n", m.Name, t.name, frameBytes, argumentBytes)
 	for i, argument := range m.sliceArguments() {
 		l.line("MOVQ %s_base+%d(FP), %s", argument[0], 24*i, argument[1])
 	}
@@ -216,14 +216,14 @@ func (m Method) assemble(l *listing, t target) error {
 		l.lines("MOVQ SP, R9", "ADDQ $63, R9", "ANDQ $-64, R9")
 	}
 	var before, first, last, after []string
-	switch {
-	case m.Frame == Test:
+	switch m.Frame {
+	case Test:
 		before, after = []string{"XORL R10, R10"}, []string{fmt.Sprintf("MOVQ R10, ret+%d(FP)", countOffset+8)}
 		first, last = []string{"MOVL $15, AX"}, []string{"SHLQ CX, AX", "ORQ AX, R10"}
 		if t.extended {
 			first, last = []string{"KXNORB K0, K0, K1"}, append([]string{"KMOVB K1, AX"}, last...)
 		}
-	case m.Frame == WithColumns:
+	case WithColumns:
 		last = []string{fmt.Sprintf("ADDQ $%d, DI", 8*t.lanes)}
 	}
 	l.lines(append(before, "XORL CX, CX")...)

@@ -6,4 +6,6 @@ import (
 	"example.com/contragen/runtime/internal/fixture/systems"
 )
 
-func TestMain(m *testing.M) { systems.Main(m, "chain", "coupled", "functions", "line", "plane", "space", "traps") }
+func TestMain(m *testing.M) {
+	systems.Main(m, "chain", "coupled", "functions", "line", "plane", "space", "traps")
+}
