@@ -5,10 +5,10 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
+	"example.com/contragen/runtime/internal/output/figure"
 	"example.com/contragen/runtime/internal/output/report"
 	"example.com/contragen/runtime/internal/support/atomicfile"
 )
@@ -18,9 +18,6 @@ const (
 	reportFile      = "report.json"
 	chosenFile      = "chosen.toml"
 )
-
-// pictureFile matches the names that figure.Draw gives.
-var pictureFile = regexp.MustCompile(`^(metric|lyapunov|basin)\.(png|svg)$`)
 
 type outputFile struct {
 	name  string
@@ -58,10 +55,9 @@ func (o outputFlags) write(files []outputFile) (names []string, err error) {
 
 // present lists the entries of the folder that have the name of some run's output.
 func (o outputFlags) present() (names []string) {
-	entries, _ := os.ReadDir(o.Out)
-	for _, entry := range entries {
-		name := entry.Name()
-		if pictureFile.MatchString(name) || slices.Contains([]string{certificateFile, reportFile, chosenFile, report.PointsFile}, name) {
+	for _, name := range append([]string{certificateFile, reportFile, chosenFile, report.PointsFile}, figure.Files()...) {
+		_, err := os.Lstat(filepath.Join(o.Out, name))
+		if err == nil {
 			names = append(names, name)
 		}
 	}
