@@ -7,19 +7,27 @@ import "example.com/contragen/runtime/system"
 // programs is what the generic kernels interpret. In the specialized kernels,
 // the local t7 is the value of instruction 7.
 var programs = system.Programs{
+	System: system.Program{
+		Code: []system.Instruction{
+			{Op: system.Variable, A: 1}, {Op: system.Variable, A: 0}, {Op: system.Add, A: 1}, {Op: system.Constant, A: 0},
+			{Op: system.PowInt, A: 1, B: 2}, {Op: system.Mul, A: 3, B: 4}, {Op: system.Constant, A: 1}, {Op: system.Add, A: 6, B: 1},
+			{Op: system.Add, A: 7}, {Op: system.Mul, A: 5, B: 8}, {Op: system.Add, A: 2, B: 9}, {Op: system.Neg, A: 10},
+		},
+		Outputs: []int{0, 11},
+	},
 	Field: system.Program{
 		Code: []system.Instruction{
-			{Op: system.Variable, A: 1}, {Op: system.Variable, A: 0}, {Op: system.Add, A: 1, B: 0}, {Op: system.Constant, A: 0},
+			{Op: system.Variable, A: 1}, {Op: system.Variable, A: 0}, {Op: system.Add, A: 1}, {Op: system.Constant, A: 0},
 			{Op: system.PowInt, A: 1, B: 2}, {Op: system.Mul, A: 3, B: 4}, {Op: system.Constant, A: 1}, {Op: system.Add, A: 6, B: 1},
-			{Op: system.Add, A: 7, B: 0}, {Op: system.Mul, A: 5, B: 8}, {Op: system.Add, A: 2, B: 9}, {Op: system.Neg, A: 10},
+			{Op: system.Add, A: 7}, {Op: system.Mul, A: 5, B: 8}, {Op: system.Add, A: 2, B: 9}, {Op: system.Neg, A: 10},
 		},
 		Outputs: []int{0, 11},
 	},
 	Jacobian: system.Program{
 		Code: []system.Instruction{
-			{Op: system.Variable, A: 1}, {Op: system.Variable, A: 0}, {Op: system.Add, A: 1, B: 0}, {Op: system.Constant, A: 0},
+			{Op: system.Variable, A: 1}, {Op: system.Variable, A: 0}, {Op: system.Add, A: 1}, {Op: system.Constant, A: 0},
 			{Op: system.PowInt, A: 1, B: 2}, {Op: system.Mul, A: 3, B: 4}, {Op: system.Constant, A: 1}, {Op: system.Add, A: 6, B: 1},
-			{Op: system.Add, A: 7, B: 0}, {Op: system.Mul, A: 5, B: 8}, {Op: system.Add, A: 2, B: 9}, {Op: system.Neg, A: 10},
+			{Op: system.Add, A: 7}, {Op: system.Mul, A: 5, B: 8}, {Op: system.Add, A: 2, B: 9}, {Op: system.Neg, A: 10},
 			{Op: system.Add, A: 6, B: 5}, {Op: system.Constant, A: 2}, {Op: system.Mul, A: 13, B: 1}, {Op: system.Mul, A: 14, B: 8},
 			{Op: system.Add, A: 12, B: 15}, {Op: system.Neg, A: 16}, {Op: system.Neg, A: 12},
 		},
@@ -36,10 +44,10 @@ var programs = system.Programs{
 	},
 	Series: system.Program{
 		Code: []system.Instruction{
-			{Op: system.Variable, A: 1}, {Op: system.Variable, A: 0}, {Op: system.Add, A: 1, B: 0}, {Op: system.Constant, A: 0},
+			{Op: system.Variable, A: 1}, {Op: system.Variable, A: 0}, {Op: system.Add, A: 1}, {Op: system.Constant, A: 0},
 			{Op: system.PowInt, A: 1, B: 2}, {Op: system.Mul, A: 3, B: 4}, {Op: system.Constant, A: 1}, {Op: system.Add, A: 6, B: 1},
-			{Op: system.Add, A: 7, B: 0}, {Op: system.Mul, A: 5, B: 8}, {Op: system.Add, A: 2, B: 9}, {Op: system.Neg, A: 10},
-			{Op: system.Add, A: 0, B: 11}, {Op: system.Constant, A: 2}, {Op: system.Mul, A: 1, B: 0}, {Op: system.Mul, A: 8, B: 14},
+			{Op: system.Add, A: 7}, {Op: system.Mul, A: 5, B: 8}, {Op: system.Add, A: 2, B: 9}, {Op: system.Neg, A: 10},
+			{Op: system.Add, A: 0, B: 11}, {Op: system.Constant, A: 2}, {Op: system.Mul, A: 1}, {Op: system.Mul, A: 8, B: 14},
 			{Op: system.Mul, A: 13, B: 15}, {Op: system.Add, A: 12, B: 16}, {Op: system.Mul, A: 5, B: 12}, {Op: system.Add, A: 17, B: 18},
 			{Op: system.Neg, A: 19}, {Op: system.Add, A: 11, B: 20}, {Op: system.Constant, A: 3}, {Op: system.Mul, A: 14, B: 12},
 			{Op: system.Mul, A: 22, B: 23}, {Op: system.Add, A: 21, B: 24}, {Op: system.PowInt, A: 0, B: 2}, {Op: system.Mul, A: 1, B: 11},
@@ -61,10 +69,10 @@ var programs = system.Programs{
 	},
 	Variation: system.Program{
 		Code: []system.Instruction{
-			{Op: system.Variable, A: 1}, {Op: system.Variable, A: 0}, {Op: system.Add, A: 1, B: 0}, {Op: system.Constant, A: 0},
+			{Op: system.Variable, A: 1}, {Op: system.Variable, A: 0}, {Op: system.Add, A: 1}, {Op: system.Constant, A: 0},
 			{Op: system.PowInt, A: 1, B: 2}, {Op: system.Mul, A: 3, B: 4}, {Op: system.Constant, A: 1}, {Op: system.Add, A: 6, B: 1},
-			{Op: system.Add, A: 7, B: 0}, {Op: system.Mul, A: 5, B: 8}, {Op: system.Add, A: 2, B: 9}, {Op: system.Neg, A: 10},
-			{Op: system.Add, A: 0, B: 11}, {Op: system.Constant, A: 2}, {Op: system.Mul, A: 1, B: 0}, {Op: system.Mul, A: 8, B: 14},
+			{Op: system.Add, A: 7}, {Op: system.Mul, A: 5, B: 8}, {Op: system.Add, A: 2, B: 9}, {Op: system.Neg, A: 10},
+			{Op: system.Add, A: 0, B: 11}, {Op: system.Constant, A: 2}, {Op: system.Mul, A: 1}, {Op: system.Mul, A: 8, B: 14},
 			{Op: system.Mul, A: 13, B: 15}, {Op: system.Add, A: 12, B: 16}, {Op: system.Mul, A: 5, B: 12}, {Op: system.Add, A: 17, B: 18},
 			{Op: system.Neg, A: 19}, {Op: system.Add, A: 11, B: 20}, {Op: system.Constant, A: 3}, {Op: system.Mul, A: 14, B: 12},
 			{Op: system.Mul, A: 22, B: 23}, {Op: system.Add, A: 21, B: 24}, {Op: system.PowInt, A: 0, B: 2}, {Op: system.Mul, A: 1, B: 11},
@@ -76,7 +84,7 @@ var programs = system.Programs{
 			{Op: system.Mul, A: 8, B: 47}, {Op: system.Mul, A: 13, B: 48}, {Op: system.Add, A: 42, B: 49}, {Op: system.Mul, A: 5, B: 35},
 			{Op: system.Add, A: 50, B: 51}, {Op: system.Neg, A: 52}, {Op: system.Add, A: 6, B: 5}, {Op: system.Mul, A: 13, B: 1},
 			{Op: system.Mul, A: 55, B: 8}, {Op: system.Add, A: 54, B: 56}, {Op: system.Neg, A: 57}, {Op: system.Neg, A: 54},
-			{Op: system.Mul, A: 55, B: 0}, {Op: system.Add, A: 58, B: 60}, {Op: system.Mul, A: 0, B: 8}, {Op: system.Mul, A: 13, B: 62},
+			{Op: system.Mul, A: 55}, {Op: system.Add, A: 58, B: 60}, {Op: system.Mul, A: 0, B: 8}, {Op: system.Mul, A: 13, B: 62},
 			{Op: system.Add, A: 61, B: 63}, {Op: system.Mul, A: 55, B: 12}, {Op: system.Add, A: 64, B: 65}, {Op: system.Mul, A: 5, B: 58},
 			{Op: system.Add, A: 66, B: 67}, {Op: system.Neg, A: 68}, {Op: system.Add, A: 6, B: 59}, {Op: system.Mul, A: 4, B: 70},
 			{Op: system.Mul, A: 3, B: 71}, {Op: system.Add, A: 70, B: 72}, {Op: system.Add, A: 73, B: 56}, {Op: system.Add, A: 74, B: 60},
@@ -87,7 +95,7 @@ var programs = system.Programs{
 			{Op: system.Add, A: 90, B: 91}, {Op: system.Mul, A: 5, B: 77}, {Op: system.Add, A: 92, B: 93}, {Op: system.Neg, A: 94},
 			{Op: system.Mul, A: 22, B: 1}, {Op: system.Mul, A: 96, B: 12}, {Op: system.Add, A: 59, B: 97}, {Op: system.Add, A: 98, B: 76},
 			{Op: system.Add, A: 99, B: 78}, {Op: system.Mul, A: 22, B: 70}, {Op: system.Mul, A: 101, B: 14}, {Op: system.Add, A: 100, B: 102},
-			{Op: system.Mul, A: 1, B: 59}, {Op: system.Constant, A: 11}, {Op: system.Mul, A: 105, B: 0}, {Op: system.Add, A: 104, B: 106},
+			{Op: system.Mul, A: 1, B: 59}, {Op: system.Constant, A: 11}, {Op: system.Mul, A: 105}, {Op: system.Add, A: 104, B: 106},
 			{Op: system.Mul, A: 8, B: 107}, {Op: system.Mul, A: 13, B: 108}, {Op: system.Add, A: 103, B: 109}, {Op: system.Add, A: 59, B: 76},
 			{Op: system.Mul, A: 5, B: 111}, {Op: system.Add, A: 110, B: 112}, {Op: system.Neg, A: 113}, {Op: system.Add, A: 69, B: 95},
 			{Op: system.Mul, A: 13, B: 47}, {Op: system.Add, A: 115, B: 116}, {Op: system.Mul, A: 58, B: 28}, {Op: system.Mul, A: 36, B: 118},
@@ -100,7 +108,7 @@ var programs = system.Programs{
 			{Op: system.Mul, A: 143, B: 21}, {Op: system.Add, A: 76, B: 144}, {Op: system.Add, A: 145, B: 114}, {Op: system.Add, A: 146, B: 116},
 			{Op: system.Mul, A: 36, B: 70}, {Op: system.Mul, A: 148, B: 28}, {Op: system.Add, A: 147, B: 149}, {Op: system.Mul, A: 12, B: 107},
 			{Op: system.Mul, A: 36, B: 151}, {Op: system.Add, A: 150, B: 152}, {Op: system.Mul, A: 14, B: 111}, {Op: system.Mul, A: 36, B: 154},
-			{Op: system.Add, A: 153, B: 155}, {Op: system.Mul, A: 43, B: 11}, {Op: system.Mul, A: 43, B: 59}, {Op: system.Mul, A: 158, B: 0},
+			{Op: system.Add, A: 153, B: 155}, {Op: system.Mul, A: 43, B: 11}, {Op: system.Mul, A: 43, B: 59}, {Op: system.Mul, A: 158},
 			{Op: system.Add, A: 157, B: 159}, {Op: system.Mul, A: 1, B: 76}, {Op: system.Add, A: 160, B: 161}, {Op: system.Mul, A: 8, B: 162},
 			{Op: system.Mul, A: 13, B: 163}, {Op: system.Add, A: 156, B: 164}, {Op: system.Add, A: 76, B: 114}, {Op: system.Mul, A: 5, B: 166},
 			{Op: system.Add, A: 165, B: 167}, {Op: system.Neg, A: 168},

@@ -7,6 +7,17 @@ import "example.com/contragen/runtime/system"
 // programs is what the generic kernels interpret. In the specialized kernels,
 // the local t7 is the value of instruction 7.
 var programs = system.Programs{
+	System: system.Program{
+		Code: []system.Instruction{
+			{Op: system.Constant, A: 0}, {Op: system.Variable, A: 1}, {Op: system.Add, A: 0, B: 1}, {Op: system.Variable, A: 0},
+			{Op: system.Constant, A: 1}, {Op: system.Mul, A: 4, B: 1}, {Op: system.Add, A: 3, B: 5}, {Op: system.Constant, A: 2},
+			{Op: system.PowInt, A: 3, B: 2}, {Op: system.Add, A: 0, B: 8}, {Op: system.Mul, A: 7, B: 9}, {Op: system.Constant, A: 3},
+			{Op: system.Add, A: 11, B: 3}, {Op: system.Constant, A: 4}, {Op: system.Mul, A: 13, B: 1}, {Op: system.Add, A: 12, B: 14},
+			{Op: system.Mul, A: 10, B: 15}, {Op: system.Add, A: 6, B: 16}, {Op: system.Neg, A: 17}, {Op: system.Nonzero, A: 4},
+		},
+		Outputs: []int{2, 18},
+		Guards:  []int{19},
+	},
 	Field: system.Program{
 		Code: []system.Instruction{
 			{Op: system.Constant, A: 0}, {Op: system.Variable, A: 1}, {Op: system.Add, A: 0, B: 1}, {Op: system.Variable, A: 0},

@@ -7,11 +7,19 @@ import "example.com/contragen/runtime/system"
 // programs is what the generic kernels interpret. In the specialized kernels,
 // the local t7 is the value of instruction 7.
 var programs = system.Programs{
+	System: system.Program{
+		Code: []system.Instruction{
+			{Op: system.Variable, A: 1}, {Op: system.Constant, A: 0}, {Op: system.Constant, A: 1}, {Op: system.Variable, A: 0},
+			{Op: system.Add, A: 2, B: 3}, {Op: system.Sin, A: 4}, {Op: system.Sub, A: 5, B: 1}, {Op: system.Constant, A: 2},
+			{Op: system.Mul, A: 7}, {Op: system.Add, A: 6, B: 8}, {Op: system.Neg, A: 9},
+		},
+		Outputs: []int{0, 10},
+	},
 	Field: system.Program{
 		Code: []system.Instruction{
 			{Op: system.Variable, A: 1}, {Op: system.Constant, A: 0}, {Op: system.Constant, A: 1}, {Op: system.Variable, A: 0},
 			{Op: system.Add, A: 2, B: 3}, {Op: system.Sin, A: 4}, {Op: system.Sub, A: 5, B: 1}, {Op: system.Constant, A: 2},
-			{Op: system.Mul, A: 7, B: 0}, {Op: system.Add, A: 6, B: 8}, {Op: system.Neg, A: 9},
+			{Op: system.Mul, A: 7}, {Op: system.Add, A: 6, B: 8}, {Op: system.Neg, A: 9},
 		},
 		Outputs: []int{0, 10},
 	},
@@ -19,7 +27,7 @@ var programs = system.Programs{
 		Code: []system.Instruction{
 			{Op: system.Variable, A: 1}, {Op: system.Constant, A: 0}, {Op: system.Constant, A: 1}, {Op: system.Variable, A: 0},
 			{Op: system.Add, A: 2, B: 3}, {Op: system.Sin, A: 4}, {Op: system.Sub, A: 5, B: 1}, {Op: system.Constant, A: 2},
-			{Op: system.Mul, A: 7, B: 0}, {Op: system.Add, A: 6, B: 8}, {Op: system.Neg, A: 9}, {Op: system.Constant, A: 3},
+			{Op: system.Mul, A: 7}, {Op: system.Add, A: 6, B: 8}, {Op: system.Neg, A: 9}, {Op: system.Constant, A: 3},
 			{Op: system.Cos, A: 4}, {Op: system.Neg, A: 12}, {Op: system.Constant, A: 4},
 		},
 		Outputs: []int{0, 10, -1, 11, 13, 14},
@@ -35,9 +43,9 @@ var programs = system.Programs{
 		Code: []system.Instruction{
 			{Op: system.Variable, A: 1}, {Op: system.Constant, A: 0}, {Op: system.Constant, A: 1}, {Op: system.Variable, A: 0},
 			{Op: system.Add, A: 2, B: 3}, {Op: system.Sin, A: 4}, {Op: system.Sub, A: 5, B: 1}, {Op: system.Constant, A: 2},
-			{Op: system.Mul, A: 7, B: 0}, {Op: system.Add, A: 6, B: 8}, {Op: system.Neg, A: 9}, {Op: system.Mul, A: 7, B: 10},
-			{Op: system.Cos, A: 4}, {Op: system.Mul, A: 12, B: 0}, {Op: system.Add, A: 11, B: 13}, {Op: system.Neg, A: 14},
-			{Op: system.Mul, A: 7, B: 15}, {Op: system.Mul, A: 5, B: 0}, {Op: system.Mul, A: 0, B: 17}, {Op: system.Sub, A: 18, B: 16},
+			{Op: system.Mul, A: 7}, {Op: system.Add, A: 6, B: 8}, {Op: system.Neg, A: 9}, {Op: system.Mul, A: 7, B: 10},
+			{Op: system.Cos, A: 4}, {Op: system.Mul, A: 12}, {Op: system.Add, A: 11, B: 13}, {Op: system.Neg, A: 14},
+			{Op: system.Mul, A: 7, B: 15}, {Op: system.Mul, A: 5}, {Op: system.Mul, A: 0, B: 17}, {Op: system.Sub, A: 18, B: 16},
 			{Op: system.Mul, A: 12, B: 10}, {Op: system.Sub, A: 19, B: 20}, {Op: system.Mul, A: 7, B: 21}, {Op: system.Constant, A: 5},
 			{Op: system.Mul, A: 10, B: 17}, {Op: system.Mul, A: 23, B: 24}, {Op: system.Sub, A: 25, B: 22}, {Op: system.Mul, A: 0, B: 13},
 			{Op: system.Mul, A: 5, B: 10}, {Op: system.Add, A: 27, B: 28}, {Op: system.Mul, A: 0, B: 29}, {Op: system.Add, A: 26, B: 30},
@@ -54,9 +62,9 @@ var programs = system.Programs{
 		Code: []system.Instruction{
 			{Op: system.Variable, A: 1}, {Op: system.Constant, A: 0}, {Op: system.Constant, A: 1}, {Op: system.Variable, A: 0},
 			{Op: system.Add, A: 2, B: 3}, {Op: system.Sin, A: 4}, {Op: system.Sub, A: 5, B: 1}, {Op: system.Constant, A: 2},
-			{Op: system.Mul, A: 7, B: 0}, {Op: system.Add, A: 6, B: 8}, {Op: system.Neg, A: 9}, {Op: system.Mul, A: 7, B: 10},
-			{Op: system.Cos, A: 4}, {Op: system.Mul, A: 12, B: 0}, {Op: system.Add, A: 11, B: 13}, {Op: system.Neg, A: 14},
-			{Op: system.Mul, A: 7, B: 15}, {Op: system.Mul, A: 5, B: 0}, {Op: system.Mul, A: 0, B: 17}, {Op: system.Sub, A: 18, B: 16},
+			{Op: system.Mul, A: 7}, {Op: system.Add, A: 6, B: 8}, {Op: system.Neg, A: 9}, {Op: system.Mul, A: 7, B: 10},
+			{Op: system.Cos, A: 4}, {Op: system.Mul, A: 12}, {Op: system.Add, A: 11, B: 13}, {Op: system.Neg, A: 14},
+			{Op: system.Mul, A: 7, B: 15}, {Op: system.Mul, A: 5}, {Op: system.Mul, A: 0, B: 17}, {Op: system.Sub, A: 18, B: 16},
 			{Op: system.Mul, A: 12, B: 10}, {Op: system.Sub, A: 19, B: 20}, {Op: system.Mul, A: 7, B: 21}, {Op: system.Constant, A: 5},
 			{Op: system.Mul, A: 10, B: 17}, {Op: system.Mul, A: 23, B: 24}, {Op: system.Sub, A: 25, B: 22}, {Op: system.Mul, A: 0, B: 13},
 			{Op: system.Mul, A: 5, B: 10}, {Op: system.Add, A: 27, B: 28}, {Op: system.Mul, A: 0, B: 29}, {Op: system.Add, A: 26, B: 30},
@@ -64,13 +72,13 @@ var programs = system.Programs{
 			{Op: system.Constant, A: 4}, {Op: system.Mul, A: 7, B: 12}, {Op: system.Add, A: 37, B: 17}, {Op: system.Constant, A: 7},
 			{Op: system.Sub, A: 39, B: 12}, {Op: system.PowInt, A: 12, B: 2}, {Op: system.Mul, A: 7, B: 38}, {Op: system.Sub, A: 41, B: 42},
 			{Op: system.Add, A: 43, B: 27}, {Op: system.Add, A: 44, B: 28}, {Op: system.Mul, A: 7, B: 40}, {Op: system.Sub, A: 37, B: 46},
-			{Op: system.Mul, A: 23, B: 5}, {Op: system.Mul, A: 48, B: 0}, {Op: system.Add, A: 47, B: 49}, {Op: system.Mul, A: 7, B: 45},
+			{Op: system.Mul, A: 23, B: 5}, {Op: system.Mul, A: 48}, {Op: system.Add, A: 47, B: 49}, {Op: system.Mul, A: 7, B: 45},
 			{Op: system.Mul, A: 23, B: 12}, {Op: system.Mul, A: 52, B: 17}, {Op: system.Add, A: 51, B: 53}, {Op: system.Mul, A: 10, B: 13},
 			{Op: system.Mul, A: 23, B: 55}, {Op: system.Sub, A: 56, B: 54}, {Op: system.Mul, A: 5, B: 12}, {Op: system.Add, A: 58, B: 18},
 			{Op: system.Sub, A: 20, B: 59}, {Op: system.Mul, A: 0, B: 60}, {Op: system.Add, A: 57, B: 61}, {Op: system.Mul, A: 5, B: 15},
 			{Op: system.Add, A: 62, B: 63}, {Op: system.Mul, A: 12, B: 38}, {Op: system.Sub, A: 64, B: 65}, {Op: system.Mul, A: 12, B: 40},
 			{Op: system.Add, A: 67, B: 17}, {Op: system.Mul, A: 48, B: 10}, {Op: system.Sub, A: 69, B: 68}, {Op: system.Mul, A: 7, B: 50},
-			{Op: system.Sub, A: 70, B: 71}, {Op: system.Add, A: 72, B: 29}, {Op: system.Mul, A: 7, B: 5}, {Op: system.Mul, A: 52, B: 0},
+			{Op: system.Sub, A: 70, B: 71}, {Op: system.Add, A: 72, B: 29}, {Op: system.Mul, A: 7, B: 5}, {Op: system.Mul, A: 52},
 			{Op: system.Sub, A: 75, B: 74}, {Op: system.Mul, A: 0, B: 76}, {Op: system.Add, A: 73, B: 77},
 		},
 		Outputs: []int{

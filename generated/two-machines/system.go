@@ -28,16 +28,7 @@ var definition = system.Definition{
 		Metric:   system.Fit{},
 		Lyapunov: system.Fit{},
 	},
-	Constants: []string{
-		"sin(1/3*pi)",
-		"1/3*pi",
-		"0.5",
-		"1",
-		"-0.5",
-		"2",
-		"3",
-		"0.25",
-	},
+	Constants: []string{"sin(1/3*pi)", "1/3*pi", "0.5", "1", "-0.5", "2", "3", "0.25"},
 	Partials: []system.Partial{
 		{Component: 1, Axes: []int{0, 0}},
 		{Component: 1, Axes: []int{0, 0, 0}},

@@ -7,18 +7,25 @@ import "example.com/contragen/runtime/system"
 // programs is what the generic kernels interpret. In the specialized kernels,
 // the local t7 is the value of instruction 7.
 var programs = system.Programs{
+	System: system.Program{
+		Code: []system.Instruction{
+			{Op: system.Variable, A: 1}, {Op: system.Neg, A: 0}, {Op: system.Variable, A: 0}, {Op: system.Constant, A: 0},
+			{Op: system.PowInt, A: 2, B: 2}, {Op: system.Sub, A: 3, B: 4}, {Op: system.Mul, A: 5}, {Op: system.Sub, A: 2, B: 6},
+		},
+		Outputs: []int{1, 7},
+	},
 	Field: system.Program{
 		Code: []system.Instruction{
 			{Op: system.Variable, A: 1}, {Op: system.Neg, A: 0}, {Op: system.Variable, A: 0}, {Op: system.Constant, A: 0},
-			{Op: system.PowInt, A: 2, B: 2}, {Op: system.Sub, A: 3, B: 4}, {Op: system.Mul, A: 5, B: 0}, {Op: system.Sub, A: 2, B: 6},
+			{Op: system.PowInt, A: 2, B: 2}, {Op: system.Sub, A: 3, B: 4}, {Op: system.Mul, A: 5}, {Op: system.Sub, A: 2, B: 6},
 		},
 		Outputs: []int{1, 7},
 	},
 	Jacobian: system.Program{
 		Code: []system.Instruction{
 			{Op: system.Variable, A: 1}, {Op: system.Neg, A: 0}, {Op: system.Variable, A: 0}, {Op: system.Constant, A: 0},
-			{Op: system.PowInt, A: 2, B: 2}, {Op: system.Sub, A: 3, B: 4}, {Op: system.Mul, A: 5, B: 0}, {Op: system.Sub, A: 2, B: 6},
-			{Op: system.Constant, A: 1}, {Op: system.Constant, A: 2}, {Op: system.Mul, A: 9, B: 2}, {Op: system.Mul, A: 10, B: 0},
+			{Op: system.PowInt, A: 2, B: 2}, {Op: system.Sub, A: 3, B: 4}, {Op: system.Mul, A: 5}, {Op: system.Sub, A: 2, B: 6},
+			{Op: system.Constant, A: 1}, {Op: system.Constant, A: 2}, {Op: system.Mul, A: 9, B: 2}, {Op: system.Mul, A: 10},
 			{Op: system.Add, A: 3, B: 11}, {Op: system.Neg, A: 5},
 		},
 		Outputs: []int{1, 7, -1, 8, 12, 13},
@@ -33,8 +40,8 @@ var programs = system.Programs{
 	Series: system.Program{
 		Code: []system.Instruction{
 			{Op: system.Variable, A: 1}, {Op: system.Neg, A: 0}, {Op: system.Variable, A: 0}, {Op: system.Constant, A: 0},
-			{Op: system.PowInt, A: 2, B: 2}, {Op: system.Sub, A: 3, B: 4}, {Op: system.Mul, A: 5, B: 0}, {Op: system.Sub, A: 2, B: 6},
-			{Op: system.Neg, A: 7}, {Op: system.Constant, A: 2}, {Op: system.Mul, A: 2, B: 0}, {Op: system.Mul, A: 0, B: 10},
+			{Op: system.PowInt, A: 2, B: 2}, {Op: system.Sub, A: 3, B: 4}, {Op: system.Mul, A: 5}, {Op: system.Sub, A: 2, B: 6},
+			{Op: system.Neg, A: 7}, {Op: system.Constant, A: 2}, {Op: system.Mul, A: 2}, {Op: system.Mul, A: 0, B: 10},
 			{Op: system.Mul, A: 9, B: 11}, {Op: system.Add, A: 0, B: 12}, {Op: system.Mul, A: 5, B: 7}, {Op: system.Add, A: 13, B: 14},
 			{Op: system.Neg, A: 15}, {Op: system.Neg, A: 16}, {Op: system.Constant, A: 3}, {Op: system.Mul, A: 7, B: 10},
 			{Op: system.Mul, A: 18, B: 19}, {Op: system.Add, A: 7, B: 20}, {Op: system.PowInt, A: 0, B: 2}, {Op: system.Mul, A: 2, B: 7},
@@ -57,8 +64,8 @@ var programs = system.Programs{
 	Variation: system.Program{
 		Code: []system.Instruction{
 			{Op: system.Variable, A: 1}, {Op: system.Neg, A: 0}, {Op: system.Variable, A: 0}, {Op: system.Constant, A: 0},
-			{Op: system.PowInt, A: 2, B: 2}, {Op: system.Sub, A: 3, B: 4}, {Op: system.Mul, A: 5, B: 0}, {Op: system.Sub, A: 2, B: 6},
-			{Op: system.Neg, A: 7}, {Op: system.Constant, A: 2}, {Op: system.Mul, A: 2, B: 0}, {Op: system.Mul, A: 0, B: 10},
+			{Op: system.PowInt, A: 2, B: 2}, {Op: system.Sub, A: 3, B: 4}, {Op: system.Mul, A: 5}, {Op: system.Sub, A: 2, B: 6},
+			{Op: system.Neg, A: 7}, {Op: system.Constant, A: 2}, {Op: system.Mul, A: 2}, {Op: system.Mul, A: 0, B: 10},
 			{Op: system.Mul, A: 9, B: 11}, {Op: system.Add, A: 0, B: 12}, {Op: system.Mul, A: 5, B: 7}, {Op: system.Add, A: 13, B: 14},
 			{Op: system.Neg, A: 15}, {Op: system.Neg, A: 16}, {Op: system.Constant, A: 3}, {Op: system.Mul, A: 7, B: 10},
 			{Op: system.Mul, A: 18, B: 19}, {Op: system.Add, A: 7, B: 20}, {Op: system.PowInt, A: 0, B: 2}, {Op: system.Mul, A: 2, B: 7},
@@ -69,16 +76,16 @@ var programs = system.Programs{
 			{Op: system.Mul, A: 0, B: 7}, {Op: system.Mul, A: 39, B: 40}, {Op: system.Mul, A: 2, B: 16}, {Op: system.Sub, A: 42, B: 41},
 			{Op: system.Mul, A: 0, B: 43}, {Op: system.Mul, A: 9, B: 44}, {Op: system.Add, A: 38, B: 45}, {Op: system.Mul, A: 5, B: 30},
 			{Op: system.Add, A: 46, B: 47}, {Op: system.Neg, A: 48}, {Op: system.Constant, A: 1}, {Op: system.Mul, A: 9, B: 2},
-			{Op: system.Mul, A: 51, B: 0}, {Op: system.Add, A: 3, B: 52}, {Op: system.Neg, A: 5}, {Op: system.Neg, A: 53},
+			{Op: system.Mul, A: 51}, {Op: system.Add, A: 3, B: 52}, {Op: system.Neg, A: 5}, {Op: system.Neg, A: 53},
 			{Op: system.Mul, A: 9, B: 22}, {Op: system.Mul, A: 51, B: 7}, {Op: system.Sub, A: 57, B: 56}, {Op: system.Mul, A: 5, B: 53},
 			{Op: system.Sub, A: 58, B: 59}, {Op: system.PowInt, A: 5, B: 2}, {Op: system.Sub, A: 61, B: 3}, {Op: system.Mul, A: 18, B: 2},
-			{Op: system.Mul, A: 63, B: 0}, {Op: system.Sub, A: 62, B: 64}, {Op: system.Neg, A: 60}, {Op: system.Neg, A: 65},
+			{Op: system.Mul, A: 63}, {Op: system.Sub, A: 62, B: 64}, {Op: system.Neg, A: 60}, {Op: system.Neg, A: 65},
 			{Op: system.Mul, A: 10, B: 53}, {Op: system.Mul, A: 18, B: 68}, {Op: system.Add, A: 53, B: 69}, {Op: system.Mul, A: 18, B: 40},
 			{Op: system.Add, A: 70, B: 71}, {Op: system.Mul, A: 2, B: 53}, {Op: system.Add, A: 7, B: 73}, {Op: system.Mul, A: 0, B: 74},
 			{Op: system.Mul, A: 9, B: 75}, {Op: system.Add, A: 72, B: 76}, {Op: system.Mul, A: 51, B: 16}, {Op: system.Sub, A: 78, B: 77},
 			{Op: system.Mul, A: 5, B: 60}, {Op: system.Sub, A: 79, B: 80}, {Op: system.Mul, A: 63, B: 7}, {Op: system.Sub, A: 5, B: 82},
 			{Op: system.Mul, A: 9, B: 24}, {Op: system.Sub, A: 83, B: 84}, {Op: system.Mul, A: 18, B: 5}, {Op: system.Mul, A: 86, B: 10},
-			{Op: system.Add, A: 85, B: 87}, {Op: system.Mul, A: 2, B: 5}, {Op: system.Mul, A: 9, B: 0}, {Op: system.Add, A: 89, B: 90},
+			{Op: system.Add, A: 85, B: 87}, {Op: system.Mul, A: 2, B: 5}, {Op: system.Mul, A: 9}, {Op: system.Add, A: 89, B: 90},
 			{Op: system.Neg, A: 91}, {Op: system.Mul, A: 0, B: 92}, {Op: system.Mul, A: 9, B: 93}, {Op: system.Sub, A: 88, B: 94},
 			{Op: system.Mul, A: 5, B: 65}, {Op: system.Sub, A: 95, B: 96}, {Op: system.Neg, A: 81}, {Op: system.Neg, A: 97},
 			{Op: system.Mul, A: 0, B: 16}, {Op: system.Mul, A: 32, B: 100}, {Op: system.Add, A: 60, B: 101}, {Op: system.Mul, A: 10, B: 60},
@@ -90,7 +97,7 @@ var programs = system.Programs{
 			{Op: system.Mul, A: 32, B: 2}, {Op: system.Mul, A: 124, B: 16}, {Op: system.Add, A: 65, B: 125}, {Op: system.Mul, A: 9, B: 43},
 			{Op: system.Add, A: 126, B: 127}, {Op: system.Mul, A: 10, B: 65}, {Op: system.Mul, A: 32, B: 129}, {Op: system.Add, A: 128, B: 130},
 			{Op: system.Mul, A: 32, B: 5}, {Op: system.Mul, A: 132, B: 24}, {Op: system.Sub, A: 133, B: 131}, {Op: system.Mul, A: 7, B: 92},
-			{Op: system.Mul, A: 32, B: 135}, {Op: system.Sub, A: 134, B: 136}, {Op: system.Mul, A: 39, B: 5}, {Op: system.Mul, A: 138, B: 0},
+			{Op: system.Mul, A: 32, B: 135}, {Op: system.Sub, A: 134, B: 136}, {Op: system.Mul, A: 39, B: 5}, {Op: system.Mul, A: 138},
 			{Op: system.Mul, A: 39, B: 7}, {Op: system.Sub, A: 139, B: 140}, {Op: system.Mul, A: 2, B: 65}, {Op: system.Add, A: 141, B: 142},
 			{Op: system.Mul, A: 0, B: 143}, {Op: system.Mul, A: 9, B: 144}, {Op: system.Sub, A: 137, B: 145}, {Op: system.Mul, A: 5, B: 97},
 			{Op: system.Sub, A: 146, B: 147},

@@ -8,13 +8,10 @@ import (
 	"unicode/utf8"
 )
 
-// rough holds the functions that lack three continuous derivatives, each with
-// a smooth stand-in.
-var rough = map[string]string{
-	"abs": "sqrt(x^2 + 0.01)", "fabs": "sqrt(x^2 + 0.01)",
-	"sign": "tanh(10*x)", "sgn": "tanh(10*x)", "sat": "tanh(x)",
-	"heaviside": "(1 + tanh(10*x))/2", "piecewise": "(1 + tanh(10*x))/2",
-	"max": "log(exp(10*x) + exp(10*y))/10", "min": "-log(exp(-10*x) + exp(-10*y))/10",
+// jumps holds the functions that are not continuous, each with a continuous stand-in.
+var jumps = map[string]string{
+	"sign": "sat(10*x) or tanh(10*x)", "sgn": "sat(10*x) or tanh(10*x)",
+	"heaviside": "sigmoid(20*x)", "step": "sigmoid(20*x)", "piecewise": "min, max or clip",
 	"floor": "x - 1/2 + sin(2*pi*x)/pi", "ceil": "x + 1/2 + sin(2*pi*x)/pi",
 	"ceiling": "x + 1/2 + sin(2*pi*x)/pi", "round": "x + sin(2*pi*(x + 1/2))/pi",
 	"mod": "sin(x)", "rem": "sin(x)",
@@ -29,6 +26,8 @@ var rewrites = map[string]string{
 	"asinh": "log(x + sqrt(x^2 + 1))", "acosh": "log(x + sqrt(x^2 - 1))", "atanh": "log((1 + x)/(1 - x))/2",
 	"log10": "log(x)/log(10)", "log2": "log(x)/log(2)", "log1p": "log(1 + x)", "expm1": "exp(x) - 1",
 	"pow": "x^y", "power": "x^y", "cbrt": "x^(1/3)", "rational": "(1/3)",
+	"fabs": "abs(x)", "clamp": "clip(x, lo, hi)", "maximum": "max(a, b)", "minimum": "min(a, b)",
+	"softplus": "log(1 + exp(x))", "sinc": "sin(x)/x", "exprel": "(exp(x) - 1)/x",
 }
 
 // greek names the letters from α to ω.
@@ -38,7 +37,7 @@ var greek = strings.Fields(`alpha beta gamma delta epsilon zeta eta theta iota k
 func characterFix(r rune) string {
 	switch r {
 	case '|':
-		return roughFix("abs")
+		return "write abs(x)"
 	case '=', '\'', '′':
 		return "write only the right-hand side of an equation, and <= or >= in an inequality"
 	case '{', '}':
@@ -55,15 +54,10 @@ func characterFix(r rune) string {
 	return "a formula has numbers, names, functions, parentheses and + - * / ^"
 }
 
-func roughFix(function string) string {
-	return fmt.Sprintf("%s is not C³, and the proof needs three continuous derivatives; model it with a smooth term such as %s",
-		function, rough[strings.ToLower(function)])
-}
-
 func unknownFunction(name string, names []string) string {
 	lower := strings.ToLower(name)
-	if rough[lower] != "" {
-		return roughFix(name)
+	if jumps[lower] != "" {
+		return fmt.Sprintf("%s jumps, so solutions need not exist or be unique; model it with a continuous term such as %s", name, jumps[lower])
 	}
 	fix := "use one of " + strings.Join(slices.Sorted(maps.Keys(functions)), ", ")
 	if rewrite := rewrites[lower]; rewrite != "" {

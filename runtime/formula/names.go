@@ -50,7 +50,7 @@ func declared(name string, names []string) (string, bool) {
 }
 
 // CheckName says why name cannot be declared as a variable or a parameter.
-// Only pi and the functions are reserved.
+// Only pi and the analytic functions other than sigmoid are reserved.
 func CheckName(name string) error {
 	if name == "" {
 		return errors.New("the name is empty; use one such as x or mu")
@@ -66,7 +66,7 @@ func CheckName(name string) error {
 			return fmt.Errorf("the name %q contains %q; use only letters, digits and _", name, r)
 		}
 	}
-	if meaning := builtin(name); meaning != "" {
+	if meaning := builtin(name); meaning == "pi" || meaning != "" && functions[meaning].reserved {
 		return fmt.Errorf("the name %q means the built-in %s; choose another, such as %s_", name, meaning, name)
 	}
 	return nil

@@ -10,7 +10,7 @@ import "math/big"
 // Kind says what a Node computes.
 type Kind uint8
 
-// The kinds of Node. Neg and Call have one argument; Add to Pow have two.
+// The kinds of Node. Neg has one argument, Add to Pow have two, and Call has those of its function.
 const (
 	Number Kind = iota
 	Name
@@ -28,7 +28,7 @@ const (
 type Node struct {
 	Kind Kind
 	// Text is a Name as it was declared, or the function of a Call: sin, cos,
-	// tan, exp, log, sqrt, tanh, sinh, cosh or atan.
+	// tan, exp, log, sqrt, tanh, sinh, cosh, atan, abs, relu, sat, sigmoid, min, max or clip.
 	Text string
 	// Value is the exact value of a Number.
 	Value *big.Rat

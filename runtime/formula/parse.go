@@ -76,7 +76,7 @@ func ParseRange(text string, names []string) (lo, hi *Node, err error) {
 //	product = signed {("*" | "/") signed}
 //	signed  = ("+" | "-") signed | power
 //	power   = atom ["^" signed | superscript]
-//	atom    = number | name | "pi" | [function] "(" sum ")"
+//	atom    = number | name | "pi" | "(" sum ")" | function "(" sum {"," sum} ")"
 type parser struct {
 	tokens         []token
 	names          []string
@@ -198,7 +198,11 @@ func (p *parser) atom() (term, error) {
 	case nameToken:
 		return p.named(t)
 	case '(':
-		return p.group(t)
+		terms, err := p.group(t, 1)
+		if err != nil {
+			return term{}, err
+		}
+		return terms[0], nil
 	case '[':
 		return term{}, errorAt(t.offset, `unexpected "["; group with ( and )`)
 	case endToken:
@@ -208,37 +212,50 @@ func (p *parser) atom() (term, error) {
 	}
 }
 
-// group reads up to the parenthesis that closes open.
-func (p *parser) group(open token) (term, error) {
+// group reads formulas, of which there may be at most so many, up to the parenthesis that closes open.
+func (p *parser) group(open token, most int) (terms []term, err error) {
 	carets, dotted := p.carets, p.dotted
 	p.carets, p.dotted = 0, false
-	t, err := p.sum()
-	p.carets, p.dotted = carets, dotted
-	switch {
-	case err != nil:
-		return term{}, err
-	case p.at(endToken):
-		return term{}, errorAt(open.offset, `this "(" is never closed; add ")"`)
-	case !p.at(')'):
-		return term{}, p.unexpected(')')
+	defer func() { p.carets, p.dotted = carets, dotted }()
+	for {
+		t, err := p.sum()
+		terms = append(terms, t)
+		switch {
+		case err != nil:
+			return nil, err
+		case p.at(endToken):
+			return nil, errorAt(open.offset, `this "(" is never closed; add ")"`)
+		case !p.at(')') && (!p.at(',') || len(terms) == most):
+			return nil, p.unexpected(')')
+		case p.take().class == ')':
+			return terms, nil
+		}
 	}
-	p.take()
-	return t, nil
+}
+
+func (p *parser) call(name token, meaning string) (term, error) {
+	f := functions[meaning]
+	args, err := p.group(p.take(), f.most)
+	if err != nil {
+		return term{}, err
+	}
+	if len(args) < f.least {
+		return term{}, errorAt(name.offset, "%s has too few arguments; write %[1]s(%s)", meaning, f.usage)
+	}
+	return p.build(name.offset, &Node{Kind: Call, Text: meaning}, args...)
 }
 
 func (p *parser) named(t token) (term, error) {
-	if name, ok := declared(t.text, p.names); ok {
-		return p.build(t.offset, &Node{Kind: Name, Text: name})
-	}
+	name, isDeclared := declared(t.text, p.names)
 	switch meaning := builtin(t.text); {
+	case functions[meaning] != nil && p.at('('):
+		return p.call(t, meaning)
+	case isDeclared:
+		return p.build(t.offset, &Node{Kind: Name, Text: name})
 	case meaning == "pi":
 		return p.build(t.offset, &Node{Kind: Pi})
-	case meaning != "" && p.at('('):
-		arg, err := p.group(p.take())
-		if err != nil {
-			return term{}, err
-		}
-		return p.build(t.offset, &Node{Kind: Call, Text: meaning}, arg)
+	case meaning != "" && !functions[meaning].reserved:
+		return term{}, errorAt(t.offset, "unknown name %s; declare it, or write %s(%s) for the function", quote(t.text), meaning, functions[meaning].usage)
 	case meaning != "":
 		return term{}, errorAt(t.offset, "%s needs its argument in parentheses; write %[1]s(x), or %[1]s(x)^2 for a power", t.text)
 	case p.at('('):
@@ -265,7 +282,7 @@ func (p *parser) unexpected(closer rune) error {
 	case closer == ',', closer == ']':
 		return errorAt(t.offset, `expected "%c"; write a range as [lo, hi]`, closer)
 	case t.class == ',':
-		return errorAt(t.offset, `unexpected ","; write decimals with a point, and give a function one argument`)
+		return errorAt(t.offset, `unexpected ","; write decimals with a point, and give a function one argument, clip three, and min or max two or more`)
 	case t.class == '<', t.class == '>':
 		return errorAt(t.offset, "unexpected comparison %s; write a formula without it", quote(t.text))
 	}

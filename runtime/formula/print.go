@@ -52,13 +52,20 @@ func (n *Node) write(b *strings.Builder, needs int) {
 		n.Args[0].write(b, bindsSign)
 	case Call:
 		b.WriteString(n.Text + "(")
-		n.Args[0].write(b, bindsSum)
+		for i, arg := range n.Args {
+			if i > 0 {
+				b.WriteString(", ")
+			}
+			arg.write(b, bindsSum)
+		}
 		b.WriteByte(')')
-	default:
+	case Add, Sub, Mul, Div, Pow:
 		op := infix[n.Kind]
 		n.Args[0].write(b, op.left)
 		b.WriteString(op.symbol)
 		n.Args[1].write(b, op.right)
+	default:
+		b.WriteString("?")
 	}
 }
 

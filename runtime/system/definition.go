@@ -9,7 +9,7 @@ import "example.com/contragen/runtime/interval"
 
 const (
 	// MaxDimension is the most variables a system may have.
-	MaxDimension = 6
+	MaxDimension = 32
 	// MaxGridDimension is the most variables for which a metric is checked on a
 	// grid. The rounding bounds of the row kernels are proved up to it.
 	MaxGridDimension = 6
@@ -18,7 +18,7 @@ const (
 // Definition is all that the generator knows about one system.
 type Definition struct {
 	Name string
-	// Hash identifies the variables, the equations and the parameters' names.
+	// Hash identifies the variables, the equations with their definitions and networks, and the parameters' names.
 	Hash string
 	// Generator is the version of contragen that wrote the definition.
 	Generator string
@@ -29,6 +29,13 @@ type Definition struct {
 	// Parameters holds the default values, each a formula or a range
 	// "[lo, hi]". A formula may use the parameters before it.
 	Parameters []Binding
+	// Definitions holds named formulas, in any order.
+	Definitions []Binding
+	// Eliminated names the definitions that are conservation laws.
+	Eliminated []string
+	Networks   []Network
+	// Filled holds the quotients in f whose removable singularity is filled in.
+	Filled []string
 	// Derivatives holds the hand-given derivatives, under keys like "d(f2,x,y)".
 	Derivatives []Binding
 	Settings    Settings
@@ -37,6 +44,8 @@ type Definition struct {
 	// alone, as formulas. They are enclosed when the verifier starts, because
 	// the Go compiler would round them.
 	Constants []string
+	// NoGrid says why the system has no kernels, and no program but Programs.System. It is "" if it has them.
+	NoGrid string
 	// Partials lists the second and third derivatives of f that are not
 	// identically zero, in the order in which Kernels.Bounds writes them.
 	Partials []Partial
@@ -88,6 +97,19 @@ type Settings struct {
 
 	// GrowthSteps is the number of integration steps that growing the basin may spend.
 	GrowthSteps int
+
+	// Require is what the user needs proved.
+	Require Require
+	// Rate is the least contraction rate to accept.
+	Rate float64
+	// GrowMetric makes the region in which the metric contracts as large as it can be.
+	GrowMetric bool
+}
+
+// Require holds states and a box, as formulas of the parameters.
+type Require struct {
+	States [][]string
+	Box    [][2]string
 }
 
 // Fit gives the kernel ψ(l,k)(C·r) of one fitted function, and its grid where

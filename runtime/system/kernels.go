@@ -23,7 +23,8 @@ type Kernels interface {
 	// Jacobian approximates f(x) and Df(x) likewise.
 	Jacobian(x, f, df []float64)
 
-	// Enclose encloses f and Df on the box x, provided that f is smooth there.
+	// Enclose encloses f and Df on the box x, provided that f is defined there.
+	// On a box that meets a kink, df holds the slopes of all branches.
 	Enclose(x, f, df []interval.Interval)
 	// Bounds bounds the magnitude of each of Definition.Partials on the box x,
 	// and returns the paper's B and B3. If smooth is false, f may fail to be

@@ -50,7 +50,7 @@ type Program struct {
 	Outputs []int
 	// Guards lists instructions whose values must be defined. They carry the
 	// domain of f as it was written, which simplification may have widened.
-	// Where all are defined, f is analytic.
+	// Where all are defined, f is analytic, except that those of Programs.System allow kinks.
 	Guards []int
 	// Inputs lists the instructions that feed each network.
 	Inputs [][]int
@@ -59,7 +59,7 @@ type Program struct {
 // Programs holds the functions of one system. Matrices are stored by rows,
 // and x⁽ᵏ⁾ is the k-th time derivative of the solution through x.
 type Programs struct {
-	// System gives f. Its guards carry the domain alone, and allow kinks.
+	// System gives f. Its guards carry the domain alone.
 	System Program
 	// Field gives f.
 	Field Program
@@ -82,7 +82,8 @@ func (p *Program) Arguments(i int) []int {
 		return []int{in.A, in.B}
 	case Output:
 		return p.Inputs[in.A]
-	default:
+	case Neg, PowInt, Sin, Cos, Tan, Exp, Log, Sqrt, Tanh, Sinh, Cosh, Atan, Positive, Nonzero, Abs, Step, Exprel, Sinc:
 		return []int{in.A}
 	}
+	panic("system: a program has an unknown operation")
 }

@@ -17,10 +17,8 @@ import (
 )
 
 const (
-	// maxInstructions bounds each program, and so the time to compile it.
-	maxInstructions = 20_000
-	// maxExpressions bounds the work of differentiation.
-	maxExpressions = 150_000
+	// maxOperations bounds f itself.
+	maxOperations = 50_000
 	// shownSize is the size of the longest formula worth a comment.
 	shownSize = 40
 )
@@ -38,34 +36,27 @@ type Result struct {
 
 // deriver holds the expressions of one system.
 type deriver struct {
-	spec   *spec.Spec
-	graph  *expr.Graph
-	f      []*expr.Node
-	guards []*expr.Node
+	spec  *spec.Spec
+	graph *expr.Graph
+	f     []*expr.Node
+	// guards and kinks are those of all of f.
+	guards, kinks []*expr.Node
+	filled        []string
 	// along differentiates along each axis.
 	along []*expr.Derivation
-	// entries lists the partial derivatives of orders 1 to 3, by order, then
-	// by component, then by axes.
-	entries   []entry
+	// given holds the hand-given derivatives that are to be used, by their printed system.Partial.
+	given     map[string]*expr.Node
 	constants expr.Constants
 	result    Result
-}
-
-// entry is one partial derivative.
-type entry struct {
-	system.Partial
-	// value is derived. given, if not nil, is hand-given and provably the same.
-	value, given *expr.Node
 }
 
 // System derives all that a verifier needs to know about s.
 func System(s *spec.Spec) (*Result, error) {
 	d := newDeriver(s)
 	for _, step := range []func() error{
-		d.differentiate,
 		d.adoptGiven,
-		d.writeCheckPrograms,
-		d.writeFlowPrograms,
+		d.writeGridPrograms,
+		d.writeSystem,
 		d.checkConstants,
 	} {
 		if err := step(); err != nil {
@@ -77,90 +68,33 @@ func System(s *spec.Spec) (*Result, error) {
 }
 
 func newDeriver(s *spec.Spec) *deriver {
-	d := &deriver{spec: s, graph: expr.NewGraph(s.Variables)}
+	d := &deriver{spec: s, graph: expr.NewGraph(s.Variables), given: map[string]*expr.Node{}}
+	for _, definition := range s.Definitions {
+		d.graph.Define(definition.Name, definition.Value)
+	}
+	for number, network := range s.Networks {
+		d.graph.DefineNetwork(number, network.Arguments, network.Outputs)
+	}
 	for axis, f := range s.F {
-		value, guards := d.graph.Convert(f)
-		d.f = append(d.f, value)
-		d.guards = append(d.guards, guards...)
+		c := d.graph.Convert(f)
+		d.f, d.guards, d.kinks = append(d.f, c.Value), append(d.guards, c.Guards...), append(d.kinks, c.Kinks...)
+		for _, quotient := range c.Filled {
+			if !slices.Contains(d.filled, quotient) {
+				d.filled = append(d.filled, quotient)
+			}
+		}
 		d.along = append(d.along, d.graph.Partial(axis))
 	}
 	return d
 }
 
-// differentiate fills entries. Each is the derivative of an earlier one along
-// an axis no lower than that one's last.
-func (d *deriver) differentiate() error {
-	var previous []entry
-	for component, f := range d.f {
-		previous = append(previous, entry{Partial: system.Partial{Component: component}, value: f})
+// writeSystem writes the program that the tape is made from.
+func (d *deriver) writeSystem() error {
+	p := d.graph.Program(d.f, d.guards, &d.constants)
+	if len(p.Code) > maxOperations {
+		return fmt.Errorf("%s: f has %d operations, and the limit is %d; shorten the formulas", d.spec.Path, len(p.Code), maxOperations)
 	}
-	for range 3 {
-		var next []entry
-		for _, e := range previous {
-			for axis, along := range d.along {
-				axes := append(slices.Clone(e.Axes), axis)
-				if !slices.IsSorted(axes) {
-					continue
-				}
-				next = append(next, entry{Partial: system.Partial{Component: e.Component, Axes: axes}, value: along.Of(e.value)})
-				if err := d.checkWork(); err != nil {
-					return err
-				}
-			}
-		}
-		d.entries = append(d.entries, next...)
-		previous = next
-	}
-	return nil
-}
-
-// writeCheckPrograms writes Field, Jacobian and Bounds.
-func (d *deriver) writeCheckPrograms() error {
-	definition := &d.result.Definition
-	jacobian := slices.Clone(d.f)
-	var partials []*expr.Node
-	for _, e := range d.entries {
-		value := e.value
-		if e.given != nil && !value.IsZero() {
-			value = e.given
-		}
-		if len(e.Axes) == 1 {
-			jacobian = append(jacobian, value)
-		} else if !value.IsZero() {
-			partials = append(partials, value)
-			definition.Partials = append(definition.Partials, e.Partial)
-		}
-	}
-	d.result.JacobianFormulas, d.result.PartialFormulas = d.formulas(jacobian), d.formulas(partials)
-
-	programs := &definition.Programs
-	programs.Field = d.graph.Program(d.f, nil, &d.constants)
-	programs.Jacobian = d.graph.Program(jacobian, nil, &d.constants)
-	programs.Bounds = d.graph.Program(partials, d.guards, &d.constants)
-	return d.checkLength(programs.Jacobian, programs.Bounds)
-}
-
-func (d *deriver) formulas(nodes []*expr.Node) []string {
-	var texts []string
-	for _, n := range nodes {
-		texts = append(texts, d.graph.Text(n, shownSize))
-	}
-	return texts
-}
-
-func (d *deriver) checkWork() error {
-	if size := d.graph.Size(); size > maxExpressions {
-		return d.tooLarge(fmt.Sprintf("at least %d subexpressions", size), maxExpressions)
-	}
-	return nil
-}
-
-func (d *deriver) checkLength(programs ...system.Program) error {
-	for _, p := range programs {
-		if len(p.Code) > maxInstructions {
-			return d.tooLarge(fmt.Sprintf("%d operations", len(p.Code)), maxInstructions)
-		}
-	}
+	d.result.Definition.Programs.System = p
 	return nil
 }
 
@@ -184,11 +118,6 @@ func parameterNames(s *spec.Spec) []string {
 	return names
 }
 
-func (d *deriver) tooLarge(size string, limit int) error {
-	return fmt.Errorf("%s: the derivatives of f need %s, and the limit is %d; shorten the formulas or nest them less deeply",
-		d.spec.Path, size, limit)
-}
-
 // describe fills in what the definition takes from the spec.
 func (d *deriver) describe() {
 	s, definition := d.spec, &d.result.Definition
@@ -198,6 +127,13 @@ func (d *deriver) describe() {
 	for _, given := range s.Derivatives {
 		definition.Derivatives = append(definition.Derivatives, system.Binding{Name: given.Key, Formula: given.Text})
 	}
+	for _, named := range s.Definitions {
+		definition.Definitions = append(definition.Definitions, named.Binding)
+	}
+	for _, network := range s.Networks {
+		definition.Networks = append(definition.Networks, network.Network)
+	}
+	definition.Eliminated, definition.Filled = s.Eliminated, d.filled
 	definition.Constants = d.constants.Formulas
 }
 
@@ -211,5 +147,12 @@ func hash(s *spec.Spec) string {
 	parameters := parameterNames(s)
 	slices.Sort(parameters)
 	// Not %q, whose escapes depend on the version of Unicode.
-	return fmt.Sprintf("%x", sha256.Sum256(fmt.Appendf(nil, "%+q %+q %+q", s.Variables, equations, parameters)))
+	text := fmt.Appendf(nil, "%+q %+q %+q", s.Variables, equations, parameters)
+	for _, definition := range s.Definitions {
+		text = fmt.Appendf(text, " %+q=%+q", definition.Name, definition.Value)
+	}
+	for _, n := range s.Networks {
+		text = fmt.Appendf(text, " %+q=%+q %v %v %b", n.Outputs, n.Arguments, n.Layers, n.Results, n.Weights)
+	}
+	return fmt.Sprintf("%x", sha256.Sum256(text))
 }

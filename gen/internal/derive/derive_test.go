@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -145,23 +146,71 @@ func TestOrderFallsAsSystemsGrow(t *testing.T) {
 	}
 }
 
-func TestLimits(t *testing.T) {
-	for want, s := range map[string]*spec.Spec{
-		"operations, and the limit is 20000":      load(t, coupled(6, 10), ""),
-		"subexpressions, and the limit is 150000": load(t, coupled(6, 90), ""),
-		"need the constant a^2000":                load(t, []string{"a^1000*a^1000*x1"}, "parameters.a = 1"),
+func TestLargeSystemsHaveNoGrid(t *testing.T) {
+	for want, f := range map[string][]string{
+		"kernels may have 20000": coupled(6, 10), "150000 subexpressions": coupled(6, 90), "32 variables": coupled(32, 2),
 	} {
-		if _, err := System(s); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("error %v lacks %q", err, want)
+		d := derived(t, f, "").Definition
+		if !strings.Contains(d.NoGrid, want) || len(d.Programs.System.Outputs) != len(f) || d.Programs.Bounds.Code != nil || d.Partials != nil {
+			t.Errorf("the reason %q lacks %q, or the programs are wrong", d.NoGrid, want)
 		}
 	}
 }
 
-func BenchmarkRefusal(b *testing.B) {
-	s := load(b, coupled(6, 90), "")
-	for b.Loop() {
-		if _, err := System(s); err == nil {
-			b.Fatal("not refused")
+func TestAConstantMustReadBack(t *testing.T) {
+	_, err := System(load(t, []string{"a^1000*a^1000*x1"}, "parameters.a = 1"))
+	if err == nil || !strings.Contains(err.Error(), "need the constant a^2000") {
+		t.Errorf("the error is %v", err)
+	}
+}
+
+func TestGivenDerivativesAreCheckedWithoutAGrid(t *testing.T) {
+	const given = "[definitions]\nc = 'cos(x32*x31)'\n[derivatives]\n'd(f31,x32)' = "
+	if r := derived(t, coupled(32, 1), given+"'x31*c'"); r.Notices != nil {
+		t.Errorf("notices %q", r.Notices)
+	}
+	if _, err := System(load(t, coupled(32, 1), given+"'x32*c'")); err == nil || !strings.Contains(err.Error(), "is not the derivative") {
+		t.Errorf("the error is %v", err)
+	}
+}
+
+func TestAGivenDerivativeWithANarrowerDomainIsReplaced(t *testing.T) {
+	for _, c := range []struct {
+		f, given string
+		narrower bool
+	}{
+		{"-x1 + x1^3", "(3*x1^3 - x1)/x1", true},
+		{"x1^2/2", "sqrt(x1)^2", true},
+		{"sin(x1)", "sin(x1)/tan(x1)", true},
+		{"a*x1", "a^2/a", true},
+		{"sqrt(x1)", "1/(2*sqrt(x1))", false},
+		{"atan(x1)", "1/(1 + x1^2)", false},
+		{"tan(x1)", "1/cos(x1)^2", false},
+		{"tanh(x1)", "1/cosh(x1)^2", false},
+		{"1/(2*a*(x1 + 1))", "-1/(2*a*(x1 + 1)^2)", false},
+	} {
+		r := derived(t, []string{c.f}, "parameters.a = 2\nderivatives.jacobian = [['"+c.given+"']]")
+		plain := derived(t, []string{c.f}, "parameters.a = 2")
+		replaced := len(r.Notices) == 1 && strings.Contains(r.Notices[0], "may be undefined") && slices.Equal(r.JacobianFormulas, plain.JacobianFormulas)
+		if replaced != c.narrower || !c.narrower && r.Notices != nil {
+			t.Errorf("%s for %s: notices %q", c.given, c.f, r.Notices)
 		}
+	}
+}
+
+func TestDefinitionsAreShared(t *testing.T) {
+	definitions := "[definitions]\nd0 = 'x1'\n"
+	for i := 1; i <= 200; i++ {
+		definitions += fmt.Sprintf("d%d = 'sin(d%d)*d%[2]d/(2 + d%[2]d^2)'\n", i, i-1)
+	}
+	if code := derived(t, []string{"d200"}, definitions).Definition.Programs.System.Code; len(code) < 200 || len(code) > 2000 {
+		t.Errorf("f has %d operations", len(code))
+	}
+}
+
+func TestTheHashCoversDefinitions(t *testing.T) {
+	hashOf := func(u string) string { return derived(t, []string{"u"}, "definitions.u = '"+u+"'").Definition.Hash }
+	if hashOf("-x1") == hashOf("x1") || hashOf("0.10*x1") != hashOf("0.1 * x1") {
+		t.Error("it does not go by the parsed formula")
 	}
 }

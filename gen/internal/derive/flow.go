@@ -46,7 +46,7 @@ func (d *deriver) writeFlowPrograms() error {
 
 	definition := &d.result.Definition
 	definition.Order = order
-	definition.Programs.Series = d.graph.Program(series[:(order+1)*n], d.guards, &d.constants)
+	definition.Programs.Series = d.graph.Program(series[:(order+1)*n], slices.Concat(d.guards, d.kinks), &d.constants)
 	definition.Programs.Variation = d.graph.Program(variation(order), nil, &d.constants)
-	return d.checkLength(definition.Programs.Series, definition.Programs.Variation)
+	return checkLength(definition.Programs.Series, definition.Programs.Variation)
 }

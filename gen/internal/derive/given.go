@@ -2,15 +2,15 @@ package derive
 
 import (
 	"fmt"
-	"slices"
 
 	"example.com/contragen/gen/internal/expr"
 	"example.com/contragen/gen/internal/spec"
 	"example.com/contragen/runtime/interval"
+	"example.com/contragen/runtime/system"
 )
 
 // adoptGiven puts each hand-given derivative in the place of the derived one,
-// if the two are provably identical.
+// if the two are provably identical, and it is defined wherever f is.
 func (d *deriver) adoptGiven() error {
 	if len(d.spec.Derivatives) == 0 {
 		return nil
@@ -20,28 +20,42 @@ func (d *deriver) adoptGiven() error {
 		return err
 	}
 	for _, given := range d.spec.Derivatives {
-		e := &d.entries[slices.IndexFunc(d.entries, func(e entry) bool {
-			return e.Component == given.Component && slices.Equal(e.Axes, given.Axes)
-		})]
-		// The guards of the given formula do not matter: it is f that must be smooth.
-		value, _ := d.graph.Convert(given.Formula)
-		residual, expanded := d.graph.Residual(value, e.value)
-		if expanded && residual.IsZero() {
-			e.given = value
-			continue
-		}
-		agreements, err := d.compare(given, value, e.value, residual, samples)
+		finding, err := d.adopt(given, samples)
 		if err != nil {
 			return err
 		}
-		finding := fmt.Sprintf("agrees with the derivative of f at %d points, but could not be proven identical to it", agreements)
-		if agreements == 0 {
-			finding = "could not be compared with the derivative of f, as no point was found where both are defined"
+		if finding != "" {
+			d.result.Notices = append(d.result.Notices, fmt.Sprintf("%s: %s %s; the derived formula is used", given.Place, given.Key, finding))
 		}
-		d.result.Notices = append(d.result.Notices,
-			fmt.Sprintf("%s: %s %s; the derived formula is used", given.Place, given.Key, finding))
 	}
 	return nil
+}
+
+// adopt adopts one derivative, or else says why not.
+func (d *deriver) adopt(given spec.Derivative, samples []sample) (finding string, err error) {
+	derived, converted := d.f[given.Component], d.graph.Convert(given.Formula)
+	if derived.UsesNetwork() {
+		return "is not checked, as that equation has a network", nil
+	}
+	for _, axis := range given.Axes {
+		if err := d.checkWork(); err != nil {
+			return "is not checked, as " + err.Error(), nil
+		}
+		derived = d.along[axis].Of(derived)
+	}
+	residual, expanded := d.graph.Residual(converted.Value, derived)
+	if expanded && residual.IsZero() && !converted.Value.UsesNetwork() {
+		if !d.graph.Implies(d.guards, converted.Guards) {
+			return "is right, but as written it may be undefined where f is defined", nil
+		}
+		d.given[fmt.Sprint(system.Partial{Component: given.Component, Axes: given.Axes})] = converted.Value
+		return "", nil
+	}
+	agreements, err := d.compare(given, converted.Value, derived, residual, samples)
+	if agreements == 0 {
+		return "could not be compared with the derivative of f, as no point was found where both are defined", err
+	}
+	return fmt.Sprintf("agrees with the derivative of f at %d points, but could not be proven identical to it", agreements), err
 }
 
 // compare returns the number of samples at which value and derived agree, or

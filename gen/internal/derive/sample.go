@@ -57,7 +57,7 @@ func (d *deriver) samples() ([]sample, error) {
 			values[name] = between(random, ends[0], ends[1])
 		}
 		point := expr.At(values)
-		if !slices.ContainsFunc(d.guards, func(guard *expr.Node) bool { return !point.Enclose(guard).Finite() }) {
+		if !slices.ContainsFunc(slices.Concat(d.guards, d.kinks), func(guard *expr.Node) bool { return !guard.UsesNetwork() && !point.Enclose(guard).Finite() }) {
 			samples = append(samples, sample{point, assignments(slices.Concat(d.spec.Variables, names), values)})
 		}
 	}

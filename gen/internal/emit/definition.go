@@ -17,6 +17,9 @@ func (e *emitter) writeSystem(f *jen.File, packageName string) {
 	for i, variable := range d.Variables {
 		f.PackageComment("//\t" + oneLine(variable+"' = "+d.Equations[i]))
 	}
+	for _, definition := range d.Definitions {
+		f.PackageComment("//\t" + oneLine(definition.Name+" = "+definition.Formula))
+	}
 
 	f.Comment("Verifier proves and queries this system.")
 	f.Var().Id("Verifier").Op("=").Qual(verifierPath, "New").Call(jen.Op("&").Id("definition"))
@@ -27,30 +30,36 @@ func (e *emitter) writeSystem(f *jen.File, packageName string) {
 		f.Var().Id("points").String()
 		f.Line()
 	}
+	var specialized *jen.Statement
+	if d.NoGrid == "" {
+		specialized = jen.Id("newKernels")
+	}
 	f.Var().Id("definition").Op("=").Qual(systemPath, "Definition").Add(record(
 		field{"Name", text(d.Name)},
 		field{"Hash", text(d.Hash)},
 		field{"Generator", text(e.version)},
-		field{"Variables", slice(jen.String(), system.MaxGridDimension, each(d.Variables, quoted))},
+		field{"Variables", texts(d.Variables)},
 		field{"Equations", slice(jen.String(), 1, each(d.Equations, quoted))},
 		field{"Parameters", bindings(d.Parameters)},
+		field{"Definitions", bindings(d.Definitions)},
+		field{"Eliminated", texts(d.Eliminated)},
+		field{"Filled", slice(jen.String(), 1, each(d.Filled, quoted))},
 		field{"Derivatives", bindings(d.Derivatives)},
 		field{"Settings", settings(&d.Settings)},
-		field{"Constants", slice(jen.String(), 1, each(d.Constants, quoted))},
+		field{"Constants", texts(d.Constants)},
+		field{"NoGrid", text(d.NoGrid)},
 		field{"Partials", slice(jen.Qual(systemPath, "Partial"), 1, each(d.Partials, partial))},
 		field{"Order", integer(d.Order)},
 		field{"Programs", jen.Id("programs")},
-		field{"Specialized", jen.Id("newKernels")},
+		field{"Specialized", specialized},
+		field{"Networks", networks(d.Networks)},
 	))
 }
 
 func settings(s *system.Settings) *jen.Statement {
-	var points, trend *jen.Statement
+	var points *jen.Statement
 	if s.Points != "" {
 		points = jen.Id("points")
-	}
-	if s.Trend {
-		trend = jen.True()
 	}
 	return jen.Qual(systemPath, "Settings").Add(record(
 		field{"Near", reals(s.Near)},
@@ -60,12 +69,26 @@ func settings(s *system.Settings) *jen.Statement {
 		field{"Points", points},
 		field{"Spacing", number(s.Spacing)},
 		field{"Inside", slice(jen.String(), 1, each(s.Inside, quoted))},
-		field{"Trend", trend},
+		field{"Trend", flag(s.Trend)},
 		field{"Metric", fit(s.Metric)},
 		field{"Lyapunov", fit(s.Lyapunov)},
 		field{"RHS", reals(s.RHS)},
 		field{"Delta", number(s.Delta)},
 		field{"GrowthSteps", integer(s.GrowthSteps)},
+		field{"Require", require(s.Require)},
+		field{"Rate", number(s.Rate)},
+		field{"GrowMetric", flag(s.GrowMetric)},
+	))
+}
+
+func require(r system.Require) *jen.Statement {
+	if r.States == nil && r.Box == nil {
+		return nil
+	}
+	row := func(formulas []string) *jen.Statement { return jen.Values(each(formulas, quoted)...) }
+	return jen.Qual(systemPath, "Require").Add(record(
+		field{"States", slice(jen.Index().String(), 1, each(r.States, row))},
+		field{"Box", slice(jen.Index(jen.Lit(2)).String(), 1, each(r.Box, func(side [2]string) *jen.Statement { return row(side[:]) }))},
 	))
 }
 
@@ -126,6 +149,15 @@ func reals(list []float64) *jen.Statement { return slice(jen.Float64(), 9, each(
 
 func integers(list []int) *jen.Statement {
 	return slice(jen.Int(), 16, each(list, func(i int) *jen.Statement { return jen.Lit(i) }))
+}
+
+func texts(list []string) *jen.Statement { return slice(jen.String(), 8, each(list, quoted)) }
+
+func flag(set bool) *jen.Statement {
+	if !set {
+		return nil
+	}
+	return jen.True()
 }
 
 func text(s string) *jen.Statement {

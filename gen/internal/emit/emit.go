@@ -46,22 +46,23 @@ func Package(r *derive.Result, packageName, version string) (map[string][]byte, 
 	variables := r.Definition.Variables
 	e := &emitter{r, &r.Definition.Programs, len(variables), version, localNames(variables)}
 
-	field, metric := e.newTiles()
-	files, err := backend.Rows(packageName, append(gridkernels.Methods(e.sparsity()),
-		backend.Method{Kernel: field.kernel, Frame: backend.WithColumns}, backend.Method{Kernel: metric.kernel, Frame: backend.WithColumns}))
-	if err != nil {
-		return nil, fmt.Errorf("writing the row kernels: %w", err)
-	}
-	for _, step := range []struct {
+	files := map[string][]byte{}
+	type step struct {
 		name  string
 		write func(*jen.File)
-	}{
-		{"system.go", func(f *jen.File) { e.writeSystem(f, packageName) }},
-		{"programs.go", e.writePrograms},
-		{"kernels.go", e.writeKernels},
-		{"tiles.go", func(f *jen.File) { writeTiles(f, field, metric) }},
-		{"flow.go", e.writeFlow},
-	} {
+	}
+	steps := []step{{"system.go", func(f *jen.File) { e.writeSystem(f, packageName) }}, {"programs.go", e.writePrograms}}
+	var err error
+	if r.Definition.NoGrid == "" {
+		field, metric := e.newTiles()
+		files, err = backend.Rows(packageName, append(gridkernels.Methods(e.sparsity()),
+			backend.Method{Kernel: field.kernel, Frame: backend.WithColumns}, backend.Method{Kernel: metric.kernel, Frame: backend.WithColumns}))
+		if err != nil {
+			return nil, fmt.Errorf("writing the row kernels: %w", err)
+		}
+		steps = append(steps, step{"kernels.go", e.writeKernels}, step{"tiles.go", func(f *jen.File) { writeTiles(f, field, metric) }}, step{"flow.go", e.writeFlow})
+	}
+	for _, step := range steps {
 		if files[step.name], err = render(packageName, step.write); err != nil {
 			return nil, fmt.Errorf("writing %s: %w", step.name, err)
 		}

@@ -19,7 +19,7 @@ import (
 	"example.com/contragen/gen/internal/spec"
 )
 
-var samples = []string{"planar", "scalar", "constant", "functions", "names"}
+var samples = []string{"planar", "scalar", "constant", "functions", "kinks", "names"}
 
 func must(t *testing.T, err error) {
 	t.Helper()

@@ -27,12 +27,12 @@ func enclosure(constants, typ string) arithmetic {
 	return arithmetic{constants, jen.Qual(intervalPath, typ), jen.Qual(intervalPath, typ).Values(),
 		func(in system.Instruction, args []jen.Code) *jen.Statement {
 			switch {
-			case in.Op != system.PowInt:
+			case in.Op != system.PowInt && in.Op != system.Exprel && in.Op != system.Sinc:
 				return jen.Add(args[0]).Dot(opNames[in.Op]).Call(args[1:]...)
-			case in.B == 2 && typ == "Ball":
+			case in.Op == system.PowInt && in.B == 2 && typ == "Ball":
 				return jen.Add(args[0]).Dot("Sqr").Call()
 			}
-			return jen.Add(args[0]).Dot("PowInt").Call(jen.Lit(in.B))
+			return jen.Add(args[0]).Dot(opNames[in.Op]).Call(jen.Lit(in.B))
 		}}
 }
 
@@ -53,8 +53,12 @@ func floatOperation(in system.Instruction, args []jen.Code) *jen.Statement {
 			return product(args[0], args[0])
 		}
 		return jen.Id("power").Call(args[0], jen.Lit(in.B))
+	case system.Step, system.Exprel, system.Sinc:
+		return intervals.operation(in, []jen.Code{jen.Qual(intervalPath, "Point").Call(args[0])}).Dot("Mid").Call()
+	case system.Pow, system.Sin, system.Cos, system.Tan, system.Exp, system.Log, system.Sqrt, system.Tanh, system.Sinh, system.Cosh, system.Atan, system.Abs, system.Max:
+		return jen.Qual("math", opNames[in.Op]).Call(args...)
 	}
-	return jen.Qual("math", opNames[in.Op]).Call(args...)
+	panic(fmt.Sprintf("emit: the operation %d has no form in floating point", in.Op))
 }
 
 // product writes a·b in a conversion, which forbids fusing it with a later sum.

@@ -60,6 +60,12 @@ func (d *Derivation) terms(u *Node) []*Node {
 		return []*Node{d.mul(c, d.mul(d.Of(a), b)), d.mul(c, d.mul(a, d.Of(b)))}
 	case rest != u:
 		return []*Node{d.mul(c, d.Of(rest))}
+	case u.op == system.Step:
+		return nil
+	case u.op == system.Max:
+		// In this form, a Step of [0, 1] gives the hull of the two branches' slopes.
+		a, b := u.args[0], u.args[1]
+		return []*Node{d.Of(b), d.mul(d.apply(system.Step, d.add(a, d.neg(b))), d.add(d.Of(a), d.neg(d.Of(b))))}
 	case u.op == system.Pow:
 		// The second term vanishes, with its logarithm, for a constant exponent.
 		a, b := u.args[0], u.args[1]
@@ -106,6 +112,10 @@ func (g *Graph) slope(u *Node) *Node {
 		return g.powInt(a, -1)
 	case system.Sqrt:
 		return g.powInt(g.mul(g.integer(2), u), -1)
+	case system.Abs:
+		return g.add(g.mul(g.integer(2), g.apply(system.Step, a)), g.minusOne)
+	case system.Exprel, system.Sinc:
+		return g.intern(Node{op: u.op, args: u.args, n: u.n + 1})
 	}
-	panic("expr: a guard has no derivative")
+	panic("expr: the operation has no derivative")
 }

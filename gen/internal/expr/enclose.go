@@ -11,6 +11,7 @@ var unary = map[system.Op]func(interval.Interval) interval.Interval{
 	system.Sinh: interval.Interval.Sinh, system.Cosh: interval.Interval.Cosh, system.Tanh: interval.Interval.Tanh,
 	system.Exp: interval.Interval.Exp, system.Log: interval.Interval.Log, system.Sqrt: interval.Interval.Sqrt,
 	system.Positive: interval.Interval.Positive, system.Nonzero: interval.Interval.Nonzero,
+	system.Abs: interval.Interval.Abs, system.Step: interval.Interval.Step,
 }
 
 // Point encloses expressions at fixed values of the variables and parameters.
@@ -40,6 +41,8 @@ func (p Point) compute(n *Node) interval.Interval {
 		return interval.FromRat(n.value)
 	case n.isPi():
 		return interval.Pi()
+	case n.op == system.Output:
+		return interval.Undefined()
 	case len(n.args) == 0:
 		return p.values[n.name]
 	}
@@ -56,6 +59,12 @@ func (p Point) compute(n *Node) interval.Interval {
 		return a.PowInt(n.n)
 	case system.Pow:
 		return a.Pow(p.Enclose(n.args[1]))
+	case system.Max:
+		return a.Max(p.Enclose(n.args[1]))
+	case system.Exprel:
+		return a.Exprel(n.n)
+	case system.Sinc:
+		return a.Sinc(n.n)
 	}
 	return unary[n.op](a)
 }

@@ -28,8 +28,7 @@ func parse(t *testing.T, text string) *formula.Node {
 
 func convert(t *testing.T, g *Graph, text string) *Node {
 	t.Helper()
-	n, _ := g.Convert(parse(t, text))
-	return n
+	return g.Convert(parse(t, text)).Value
 }
 
 // place gives x, y and a their values.
@@ -50,7 +49,7 @@ func run(t *testing.T, g *Graph, outputs, guards []*Node, at place) (results []i
 	p := g.Program(outputs, guards, &constants)
 	binary := map[system.Op]func(a, b interval.Interval) interval.Interval{
 		system.Add: interval.Interval.Add, system.Sub: interval.Interval.Sub, system.Mul: interval.Interval.Mul,
-		system.Div: interval.Interval.Div, system.Pow: interval.Interval.Pow,
+		system.Div: interval.Interval.Div, system.Pow: interval.Interval.Pow, system.Max: interval.Interval.Max,
 	}
 	v := make([]interval.Interval, len(p.Code))
 	for i, in := range p.Code {
@@ -63,6 +62,10 @@ func run(t *testing.T, g *Graph, outputs, guards []*Node, at place) (results []i
 			v[i] = v[in.A].Neg()
 		case in.Op == system.PowInt:
 			v[i] = v[in.A].PowInt(in.B)
+		case in.Op == system.Exprel:
+			v[i] = v[in.A].Exprel(in.B)
+		case in.Op == system.Sinc:
+			v[i] = v[in.A].Sinc(in.B)
 		case binary[in.Op] != nil:
 			v[i] = binary[in.Op](v[in.A], v[in.B])
 		default:
@@ -87,11 +90,15 @@ func randomFormula(r *rand.Rand, depth int) string {
 		return pick("x x x x y y y a a 0 1 2 0.1 pi 3e-90")
 	}
 	u := randomFormula(r, depth-1)
-	switch r.IntN(10) {
+	switch r.IntN(12) {
 	case 0, 1:
-		return pick("sin cos tan exp log sqrt tanh sinh cosh atan -") + "(" + u + ")"
+		return pick("sin cos tan exp log sqrt tanh sinh cosh atan - abs relu sat sigmoid") + "(" + u + ")"
 	case 2:
 		return "(" + u + ")^" + pick("0 1 2 3 (-1) (-2) (1/2) (-4/3) a y")
+	case 4:
+		return pick("min( max( max(x, clip(x, clip(0.1,") + u + "," + randomFormula(r, depth-1) + ")"
+	case 5:
+		return strings.ReplaceAll(pick("sin(U)/(U) (2*U)/(1-exp(-U)) (exp(a*U)-1)/(U) U^2/sin(U)"), "U", "("+randomFormula(r, depth/2)+")")
 	case 3:
 		return "(" + u + ")" + pick("+ - * /") + "(" + u + ")"
 	}
@@ -110,16 +117,19 @@ func TestSimplifiedPrintedAndFlattenedFormsKeepTheValue(t *testing.T) {
 	for range 3000 {
 		text, at, g := randomFormula(r, 5), randomPlace(r), newGraph()
 		f := parse(t, text)
-		n, guards := g.Convert(f)
+		converted := g.Convert(f)
+		n, guards := converted.Value, converted.Guards
 		results, smooth := run(t, g, []*Node{n}, guards, at)
 		want := f.Enclose(at.value)
 		if !smooth || !want.Finite() {
 			continue
 		}
 		compared++
-		for form, got := range map[string]interval.Interval{
-			"graph": at.point().Enclose(n), "program": results[0], "text": parse(t, g.Text(n, maxSize)).Enclose(at.value),
-		} {
+		forms := map[string]interval.Interval{"graph": at.point().Enclose(n), "program": results[0]}
+		if printed := g.Text(n, maxSize-1); printed != "" {
+			forms["text"] = parse(t, printed).Enclose(at.value)
+		}
+		for form, got := range forms {
 			if !overlap(got, want) {
 				t.Fatalf("%s at %v is %v, but its %s gives %v", text, at, want, form, got)
 			}
@@ -136,7 +146,8 @@ func TestDerivativesEncloseDifferenceQuotients(t *testing.T) {
 	sharp := 0
 	for range 2500 {
 		text, from, g := randomFormula(r, 4), randomPlace(r), newGraph()
-		n, guards := g.Convert(parse(t, text))
+		converted := g.Convert(parse(t, text))
+		n, guards := converted.Value, converted.Guards
 		for range 3 {
 			axis, to := r.IntN(2), from
 			to[axis] += 1e-6
@@ -235,7 +246,7 @@ func TestGuards(t *testing.T) {
 		{"x*sqrt(a)", place{1, 0, 0}, true},
 	} {
 		g := newGraph()
-		_, guards := g.Convert(parse(t, c.text))
+		guards := g.Convert(parse(t, c.text)).Guards
 		if _, smooth := run(t, g, nil, guards, c.at); smooth != c.smooth {
 			t.Errorf("%s at %v: smooth = %v", c.text, c.at, smooth)
 		}

@@ -12,6 +12,7 @@ import (
 	"math/big"
 	"slices"
 
+	"example.com/contragen/runtime/formula"
 	"example.com/contragen/runtime/system"
 )
 
@@ -22,8 +23,11 @@ import (
 type Node struct {
 	op   system.Op
 	args []*Node
-	// n is the axis of a Variable or the exponent of a PowInt.
+	// n is the axis of a Variable, and otherwise the integer B of the instruction.
 	n int
+	// network is that of an Output, whose arguments are its inputs and whose name is its own.
+	network     int
+	usesNetwork bool
 	// A Constant has either a value or the name of a parameter or of pi.
 	value *big.Rat
 	name  string
@@ -32,6 +36,7 @@ type Node struct {
 	// axes has a bit for each variable that occurs.
 	axes uint
 	// size counts the nodes of the expression as a tree, up to maxSize.
+	// It is maxSize too if no formula can state the expression.
 	size int
 }
 
@@ -43,10 +48,15 @@ const (
 // IsZero reports whether n has simplified to the number 0.
 func (n *Node) IsZero() bool { return n.value != nil && n.value.Sign() == 0 }
 
+// UsesNetwork reports whether n has a part that is a network's output, and so cannot be differentiated.
+func (n *Node) UsesNetwork() bool { return n.usesNetwork }
+
 // Graph holds expressions in one list of variables, and shares their parts.
 type Graph struct {
 	variables           []string
 	nodes               map[nodeKey]*Node
+	definitions         map[string]*formula.Node
+	outputs             map[string]output
 	zero, one, minusOne *Node
 }
 
@@ -58,7 +68,7 @@ type nodeKey struct {
 
 // NewGraph returns a graph in which every other name is a parameter.
 func NewGraph(variables []string) *Graph {
-	g := &Graph{variables: variables, nodes: map[nodeKey]*Node{}}
+	g := &Graph{variables: variables, nodes: map[nodeKey]*Node{}, definitions: map[string]*formula.Node{}, outputs: map[string]output{}}
 	g.zero, g.one, g.minusOne = g.integer(0), g.integer(1), g.integer(-1)
 	return g
 }
@@ -69,10 +79,14 @@ func (g *Graph) Size() int { return len(g.nodes) }
 // intern returns the graph's one copy of n.
 func (g *Graph) intern(n Node) *Node {
 	var ids []byte
-	n.size = 1
+	n.size, n.usesNetwork = 1, n.op == system.Output
+	if slices.Contains([]system.Op{system.Step, system.Exprel, system.Sinc, system.Output}, n.op) {
+		n.size = maxSize
+	}
 	for _, arg := range n.args {
 		ids = binary.AppendUvarint(ids, uint64(arg.id))
 		n.axes |= arg.axes
+		n.usesNetwork = n.usesNetwork || arg.usesNetwork
 		n.size = min(n.size+arg.size, maxSize)
 	}
 	key := nodeKey{op: n.op, n: n.n, args: string(ids), name: n.name}

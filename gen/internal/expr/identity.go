@@ -122,7 +122,7 @@ func (e *expander) atom(n *Node) fraction {
 	}
 	same := func(a, b fraction) bool { return len(e.difference(a, b)) == 0 }
 	i := slices.IndexFunc(e.atoms, func(a atom) bool {
-		return a.node == n || len(args) > 0 && a.node.op == n.op && slices.EqualFunc(a.args, args, same)
+		return a.node == n || len(args) > 0 && a.node.op == n.op && a.node.n == n.n && a.node.name == n.name && slices.EqualFunc(a.args, args, same)
 	})
 	if i < 0 {
 		square, ok := e.square(n, args)

@@ -45,7 +45,7 @@ func (g *Graph) Program(outputs, guards []*Node, constants *Constants) system.Pr
 			p.Guards = append(p.Guards, v)
 		}
 	}
-	p.Code = t.code
+	p.Code, p.Inputs = t.code, t.inputs
 	return p
 }
 
@@ -54,6 +54,7 @@ type tape struct {
 	*Graph
 	constants *Constants
 	code      []system.Instruction
+	inputs    [][]int
 	values    map[*Node]int
 	written   map[system.Instruction]int
 }
@@ -89,10 +90,12 @@ func (t *tape) compute(n *Node) int {
 		return t.sum(n.args)
 	case n.op == system.Mul:
 		return t.product(n.args[0], n.args[1])
-	case n.op == system.Pow:
-		return t.write(system.Pow, t.value(n.args[0]), t.value(n.args[1]))
+	case n.op == system.Pow, n.op == system.Max:
+		return t.write(n.op, t.value(n.args[0]), t.value(n.args[1]))
+	case n.op == system.Output:
+		return t.output(n)
 	case n.op != system.PowInt:
-		return t.write(n.op, t.value(n.args[0]), 0)
+		return t.write(n.op, t.value(n.args[0]), n.n)
 	case n.n > 0:
 		return t.write(system.PowInt, t.value(n.args[0]), n.n)
 	}
@@ -102,6 +105,18 @@ func (t *tape) compute(n *Node) int {
 		return reciprocal
 	}
 	return t.write(system.PowInt, reciprocal, -n.n)
+}
+
+func (t *tape) output(n *Node) int {
+	var inputs []int
+	for _, arg := range n.args {
+		inputs = append(inputs, t.value(arg))
+	}
+	for len(t.inputs) <= n.network {
+		t.inputs = append(t.inputs, nil)
+	}
+	t.inputs[n.network] = inputs
+	return t.write(system.Output, n.network, n.n)
 }
 
 // sum subtracts the negative terms in place of negating them.

@@ -72,13 +72,15 @@ func (g *Graph) text(n *Node) (string, precedence) {
 		return g.operand(n.args[0], asAtom) + "^" + strconv.Itoa(n.n), asPower
 	case system.Pow:
 		return g.operand(n.args[0], asAtom) + "^" + g.operand(n.args[1], asAtom), asPower
+	case system.Max:
+		return "max(" + g.operand(n.args[0], asSum) + ", " + g.operand(n.args[1], asSum) + ")", asAtom
 	}
 	for name, op := range functions {
 		if op == n.op {
 			return name + "(" + g.operand(n.args[0], asSum) + ")", asAtom
 		}
 	}
-	panic("expr: a guard has no formula")
+	panic("expr: the operation has no formula")
 }
 
 func (n *Node) reciprocal() bool { return n.op == system.PowInt && n.n < 0 }

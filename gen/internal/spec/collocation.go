@@ -3,7 +3,6 @@ package spec
 import (
 	"bytes"
 	"cmp"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -20,6 +19,9 @@ const maxPoints = 1_000_000
 func (r *reader) readCollocation() error {
 	section, s := r.root.get("collocation"), &r.spec.Settings
 	file, spacing, inside := section.get("file"), section.get("spacing"), section.get("inside")
+	if n := len(r.spec.Variables); n > system.MaxGridDimension && cmp.Or(file, spacing) != nil {
+		return r.errorAt(section.keyOffset, "collocation is for a grid, which may have %d variables and not %d; remove this section", system.MaxGridDimension, n)
+	}
 	if file != nil && spacing != nil {
 		return r.errorAt(max(file.keyOffset, spacing.keyOffset), "collocation has both file and spacing; keep one")
 	}
@@ -46,7 +48,7 @@ func (r *reader) inequalities(v *value) ([]string, error) {
 		if err != nil {
 			return nil, err
 		}
-		if _, err := formula.ParseInequality(text, r.names); err != nil {
+		if _, err := formula.ParseInequality(text, r.names[:len(r.spec.Variables)+len(r.parameters)]); err != nil {
 			return nil, r.errInFormula(item, err)
 		}
 		texts = append(texts, text)
@@ -56,12 +58,9 @@ func (r *reader) inequalities(v *value) ([]string, error) {
 
 // points reads the file that v names, and returns it as canonical CSV.
 func (r *reader) points(v *value) (string, error) {
-	path, err := r.string(v)
+	path, err := r.filePath(v)
 	if err != nil {
 		return "", err
-	}
-	if !filepath.IsAbs(path) {
-		path = filepath.Join(filepath.Dir(r.path), path)
 	}
 	data, err := r.readFile(path)
 	if err != nil {

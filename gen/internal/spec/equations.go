@@ -13,7 +13,10 @@ import (
 	"example.com/contragen/runtime/system"
 )
 
-const maxNameLength = 100
+const (
+	maxNameLength = 100
+	maxNames      = 3 * maxKeys
+)
 
 // readName falls back on the file's name.
 func (r *reader) readName() error {
@@ -56,7 +59,7 @@ func (r *reader) readVariables() error {
 		if err != nil {
 			return err
 		}
-		if err := r.declare(name, item.offset); err != nil {
+		if err := r.declare(name, "variable", item.offset); err != nil {
 			return err
 		}
 		r.spec.Variables = append(r.spec.Variables, name)
@@ -64,24 +67,22 @@ func (r *reader) readVariables() error {
 	return nil
 }
 
-// declare adds a variable or a parameter. Names clash if formulas would take
+// declare adds a name. Names clash if formulas would take
 // them for one another, as with the micro sign and μ.
-func (r *reader) declare(name string, offset int) error {
+func (r *reader) declare(name, role string, offset int) error {
 	if err := formula.CheckName(name); err != nil {
 		return r.errorAt(offset, "%v", err)
 	}
 	folded := norm.NFKC.String(name)
-	for i, earlier := range r.names {
-		if norm.NFKC.String(earlier) != folded {
-			continue
+	for _, earlier := range r.names {
+		if norm.NFKC.String(earlier) == folded {
+			return r.errorAt(offset, "the name %s is taken by the %s %s; rename one of them", name, r.declared[earlier].role, earlier)
 		}
-		role := "parameter"
-		if i < len(r.spec.Variables) {
-			role = "variable"
-		}
-		return r.errorAt(offset, "the name %s is taken by the %s %s; rename one of them", name, role, earlier)
 	}
-	r.names = append(r.names, name)
+	if len(r.names) == maxNames {
+		return r.errorAt(offset, "the spec declares more than %d names, which is the limit; remove some", maxNames)
+	}
+	r.names, r.declared[name] = append(r.names, name), declaration{role, offset}
 	return nil
 }
 

@@ -6,72 +6,53 @@ import (
 	"strings"
 
 	"github.com/pelletier/go-toml/v2/unstable"
+
+	"example.com/contragen/runtime/schema"
 )
 
-type section struct {
-	name string
-	// keys is nil where the user chooses them.
-	keys []string
-}
+var topKeys = schema.Keys[schema.File]()
 
-var topKeys = []string{"name", "variables", "f", "equilibrium_near"}
-
-var sections = []section{
-	{"parameters", nil},
-	{"derivatives", nil},
-	{"domain", []string{"box", "vertices", "scale"}},
-	{"collocation", []string{"file", "spacing", "inside", "trend"}},
-	{"metric", []string{"wendland", "c", "rhs", "box", "vertices"}},
-	{"lyapunov", []string{"wendland", "c", "delta", "box", "vertices"}},
-	{"basin", []string{"steps"}},
+func keyNames(keys []schema.Key) (names []string) {
+	for _, key := range keys {
+		names = append(names, key.Name)
+	}
+	return names
 }
 
 // checkKeys refuses unknown keys first, since a misspelt key also looks like a missing one.
-func (r *reader) checkKeys() error {
-	known := slices.Clone(topKeys)
-	for _, s := range sections {
-		known = append(known, s.name)
-	}
-	if err := r.checkTable(r.root, known); err != nil {
-		return err
-	}
-	for _, s := range sections {
-		table := r.root.get(s.name)
-		if table == nil {
-			continue
-		}
-		if table.kind != unstable.Table {
-			return r.errorAt(table.keyOffset, "%s is a section; write [%[1]s] on a line of its own, with key = value lines below it", s.name)
-		}
-		if s.keys == nil {
-			continue
-		}
-		if err := r.checkTable(table, s.keys); err != nil {
-			return err
-		}
-	}
-	return nil
-}
+func (r *reader) checkKeys() error { return r.checkTable(r.root, topKeys) }
 
-func (r *reader) checkTable(table *value, known []string) error {
+func (r *reader) checkTable(table *value, keys []schema.Key) error {
+	known := keyNames(keys)
 	for _, entry := range table.items {
 		if !slices.Contains(known, entry.key) {
 			return r.errorAt(entry.keyOffset, "unknown key %s; %s", entry.label, keyFix(entry.key, known))
+		}
+	}
+	for _, key := range keys {
+		switch inner := table.get(key.Name); {
+		case inner == nil || !key.Section:
+		case inner.kind != unstable.Table:
+			return r.errorAt(inner.keyOffset, "%s is a section; write [%[1]s] on a line of its own, with key = value lines below it", key.Name)
+		case key.Keys != nil:
+			if err := r.checkTable(inner, key.Keys); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
 }
 
 func keyFix(key string, known []string) string {
-	if slices.Contains(topKeys, key) {
-		return "move it above the first [section]"
-	}
 	if key == "jacobian" {
 		return "move it under [derivatives]"
 	}
-	for _, s := range sections {
-		if slices.Contains(s.keys, key) {
-			return "move it under [" + s.name + "]"
+	for _, top := range topKeys {
+		if top.Name == key && !top.Section {
+			return "move it above the first [section]"
+		}
+		if slices.Contains(keyNames(top.Keys), key) {
+			return "move it under [" + top.Name + "]"
 		}
 	}
 	typed := strings.ToLower(shown(key))
@@ -105,9 +86,9 @@ func (r *reader) require(key, example string) (*value, error) {
 	if v := r.root.get(key); v != nil {
 		return v, nil
 	}
-	for _, s := range sections {
-		if stray := r.root.get(s.name).get(key); stray != nil && stray.kind == unstable.Array {
-			return nil, r.errorAt(stray.keyOffset, "%s stands under [%s]; move it above the first [section]", key, s.name)
+	for _, s := range topKeys {
+		if stray := r.root.get(s.Name).get(key); stray != nil && stray.kind == unstable.Array {
+			return nil, r.errorAt(stray.keyOffset, "%s stands under [%s]; move it above the first [section]", key, s.Name)
 		}
 	}
 	return nil, r.errorAt(0, "%s is missing; add a line such as %[1]s = %s above the first [section]", key, example)

@@ -23,30 +23,23 @@ type parameter struct {
 }
 
 func (r *reader) readParameters() error {
-	table := r.root.get("parameters")
-	if table == nil {
-		return nil
-	}
-	for _, entry := range table.items {
-		if err := r.declare(entry.key, entry.keyOffset); err != nil {
-			return err
-		}
-	}
-	all := map[string]*parameter{}
-	for _, entry := range table.items {
+	entries := r.root.get("parameters").entries()
+	for _, entry := range entries {
 		lo, hi, err := r.ends(entry)
 		if err != nil {
 			return err
 		}
-		all[entry.key] = &parameter{entry: entry, lo: lo, hi: hi}
+		r.parameters[entry.key] = &parameter{entry: entry, lo: lo, hi: hi}
 	}
-	for _, entry := range table.items {
-		if err := r.resolve(all, entry.key, nil); err != nil {
+	for _, entry := range entries {
+		if err := r.resolve(entry.key, nil); err != nil {
 			return err
 		}
 	}
 	return nil
 }
+
+func (r *reader) parameterValue(name string) interval.Interval { return r.parameters[name].enclosure }
 
 // ends reads a formula, or a range as an array or as a string.
 func (r *reader) ends(v *value) (lo, hi *formula.Node, err error) {
@@ -72,7 +65,8 @@ func (r *reader) ends(v *value) (lo, hi *formula.Node, err error) {
 
 // resolve adds a parameter to the spec after all that it uses. waiting holds
 // the chain of parameters that led to it.
-func (r *reader) resolve(all map[string]*parameter, name string, waiting []string) error {
+func (r *reader) resolve(name string, waiting []string) error {
+	all := r.parameters
 	p := all[name]
 	if p.resolved {
 		return nil
@@ -85,9 +79,9 @@ func (r *reader) resolve(all map[string]*parameter, name string, waiting []strin
 	p.varies = isRange
 	for _, used := range appendNames(appendNames(nil, p.lo), p.hi) {
 		if all[used] == nil {
-			return r.errorAt(p.entry.offset, "the parameter %s uses the variable %s; write that expression in f instead", name, used)
+			return r.errorAt(p.entry.offset, "the parameter %s uses the %s %s; move it under [definitions]", name, r.declared[used].role, used)
 		}
-		if err := r.resolve(all, used, waiting); err != nil {
+		if err := r.resolve(used, waiting); err != nil {
 			return err
 		}
 		if isRange && all[used].varies {
@@ -95,16 +89,16 @@ func (r *reader) resolve(all map[string]*parameter, name string, waiting []strin
 		}
 		p.varies = p.varies || all[used].varies
 	}
-	return r.bind(p, func(used string) interval.Interval { return all[used].enclosure })
+	return r.bind(p)
 }
 
 // bind checks the value of p and adds it to the spec.
-func (r *reader) bind(p *parameter, valueOf func(string) interval.Interval) error {
+func (r *reader) bind(p *parameter) error {
 	name, text := p.entry.key, p.lo.String()
-	lo := p.lo.Enclose(valueOf)
+	lo := p.lo.Enclose(r.parameterValue)
 	hi := lo
 	if p.hi != p.lo {
-		hi, text = p.hi.Enclose(valueOf), "["+text+", "+p.hi.String()+"]"
+		hi, text = p.hi.Enclose(r.parameterValue), "["+text+", "+p.hi.String()+"]"
 	}
 	if !lo.Finite() || !hi.Finite() {
 		return r.errorAt(p.entry.offset, "%s = %.80s is undefined or overflows; give it a finite value", name, text)

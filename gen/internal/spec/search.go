@@ -16,7 +16,12 @@ const (
 
 func (r *reader) readMetric() error {
 	table, s := r.root.get("metric"), &r.spec.Settings
-	return cmp.Or(r.readFit(&s.Metric, table), optional(&s.RHS, table.get("rhs"), r.positiveDefinite))
+	return cmp.Or(
+		r.readFit(&s.Metric, table),
+		optional(&s.RHS, table.get("rhs"), r.positiveDefinite),
+		optional(&s.Rate, table.get("rate"), r.positive),
+		optional(&s.GrowMetric, table.get("grow"), r.boolean),
+	)
 }
 
 func (r *reader) readLyapunov() error {

@@ -32,6 +32,10 @@ type Spec struct {
 	// Parameters holds canonical formulas and ranges "[lo, hi]". Each uses
 	// only those before it.
 	Parameters  []system.Binding
+	Definitions []Definition
+	// Eliminated names the definitions that are conservation laws.
+	Eliminated  []string
+	Networks    []Network
 	Derivatives []Derivative
 	Settings    system.Settings
 }
@@ -49,7 +53,7 @@ type Derivative struct {
 	Text, Place string
 }
 
-// Load reads the spec at path, and the points file that it names.
+// Load reads the spec at path, and the files that it names.
 func Load(path string) (*Spec, error) {
 	data, err := readAtMost(path, maxSpecBytes)
 	if err != nil {
@@ -58,8 +62,8 @@ func Load(path string) (*Spec, error) {
 	return Parse(path, data, func(name string) ([]byte, error) { return readAtMost(name, maxPointsBytes) })
 }
 
-// Parse reads a spec from data. It calls readFile for the points file, whose
-// name it has joined to the folder of path.
+// Parse reads a spec from data. It calls readFile for the points file and the
+// networks, whose names it has joined to the folder of path.
 func Parse(path string, data []byte, readFile func(string) ([]byte, error)) (*Spec, error) {
 	if len(data) > maxSpecBytes {
 		return nil, fmt.Errorf("%s:1:1: the spec is larger than the limit of %d bytes; shorten it", path, maxSpecBytes)
@@ -69,6 +73,7 @@ func Parse(path string, data []byte, readFile func(string) ([]byte, error)) (*Sp
 		return nil, fmt.Errorf("%s:1:1: %w", path, err)
 	}
 	r := reader{source: source{path, text}, readFile: readFile, spec: &Spec{Path: path}}
+	r.declared, r.uses, r.parameters = map[string]declaration{}, map[string][]string{}, map[string]*parameter{}
 	if r.root, err = r.parseTOML(); err != nil {
 		return nil, err
 	}
@@ -76,11 +81,17 @@ func Parse(path string, data []byte, readFile func(string) ([]byte, error)) (*Sp
 		r.checkKeys,
 		r.readName,
 		r.readVariables,
+		r.declareNames,
 		r.readParameters,
+		r.readDefinitions,
+		r.readNetworks,
+		r.checkCycles,
+		r.readEliminated,
 		r.readEquations,
 		r.readDerivatives,
 		r.readDomain,
 		r.readEquilibrium,
+		r.readRequire,
 		r.readMetric,
 		r.readLyapunov,
 		r.readBasin,
@@ -99,8 +110,18 @@ type reader struct {
 	readFile func(string) ([]byte, error)
 	root     *value
 	spec     *Spec
-	// names holds the variables and then the parameters.
-	names []string
+	// names holds the variables, then the parameters, then the definitions and outputs.
+	names      []string
+	declared   map[string]declaration
+	parameters map[string]*parameter
+	// uses holds the names that each definition or output is computed from.
+	uses map[string][]string
+}
+
+// declaration says what a name is, and where the spec says so.
+type declaration struct {
+	role   string
+	offset int
 }
 
 // readAtMost stops one byte past limit, which is enough to refuse the file.

@@ -42,6 +42,14 @@ func (v *value) get(key string) *value {
 	return nil
 }
 
+// entries returns those of a table, which may be nil.
+func (v *value) entries() []*value {
+	if v == nil {
+		return nil
+	}
+	return v.items
+}
+
 // treeBuilder copies the parser's short-lived nodes into values.
 type treeBuilder struct {
 	source
@@ -93,7 +101,7 @@ func (b *treeBuilder) entry(table *value, key unstable.Iterator) (entry *value, 
 		switch {
 		case table.kind != unstable.Table:
 			return nil, false, b.errTwice(table, offset)
-		case depth > 2 || strings.Count(table.label, ".") > 8:
+		case depth > 3 || strings.Count(table.label, ".") > 8:
 			return nil, false, b.errorAt(offset, "the key is nested too deep; a spec has only keys and [sections] of keys")
 		case len(table.items) == maxKeys && table.get(name) == nil:
 			return nil, false, b.errorAt(offset, "the section has more than %d keys, which is the limit; remove some", maxKeys)

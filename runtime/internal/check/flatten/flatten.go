@@ -20,6 +20,7 @@ type Source struct {
 	Constants []interval.Interval
 	// Extended marks the constants p ≥ 1 for which xᵖ means max(x, 0)ᵖ.
 	Extended map[int]bool
+	Networks []system.Network
 }
 
 type builder struct {
@@ -29,6 +30,8 @@ type builder struct {
 	// values holds the form of each instruction that was needed so far, and uses how often it is an argument.
 	values []*form
 	uses   []int
+	// outputs holds those of each network that was needed so far.
+	outputs [][]*form
 }
 
 var functions = map[system.Op]tape.Kind{
@@ -40,6 +43,7 @@ var functions = map[system.Op]tape.Kind{
 func Tape(s Source) *tape.Tape {
 	code := s.Program.Code
 	b := &builder{Source: s, shared: map[string]int{}, values: make([]*form, len(code)), uses: make([]int, len(code))}
+	b.outputs = make([][]*form, len(s.Networks))
 	for axis := range s.Dim {
 		b.nodes = append(b.nodes, tape.Node{Op: tape.Variable, A: axis})
 	}
@@ -88,6 +92,8 @@ func (b *builder) compute(in system.Instruction) *form {
 		return single(one, in.A)
 	case system.Constant:
 		return b.constant(b.Constants[in.A])
+	case system.Output:
+		return b.network(in.A)[in.B]
 	}
 	f := b.value(in.A)
 	switch in.Op {

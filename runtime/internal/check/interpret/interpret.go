@@ -3,6 +3,7 @@ package interpret
 import (
 	"math"
 
+	"example.com/contragen/runtime/interval"
 	"example.com/contragen/runtime/system"
 )
 
@@ -27,6 +28,11 @@ type number[T any] interface {
 	Atan() T
 	Positive() T
 	Nonzero() T
+	Abs() T
+	Max(T) T
+	Step() T
+	Exprel(int) T
+	Sinc(int) T
 	Finite() bool
 }
 
@@ -63,6 +69,12 @@ func (m *interpreter[T]) run(p *system.Program, x []T) bool {
 			v[i] = v[in.A].PowInt(in.B)
 		case system.Pow:
 			v[i] = v[in.A].Pow(v[in.B])
+		case system.Max:
+			v[i] = v[in.A].Max(v[in.B])
+		case system.Exprel:
+			v[i] = v[in.A].Exprel(in.B)
+		case system.Sinc:
+			v[i] = v[in.A].Sinc(in.B)
 		default:
 			v[i] = apply(in.Op, v[in.A])
 		}
@@ -99,9 +111,16 @@ func apply[T number[T]](function system.Op, x T) T {
 		return x.Atan()
 	case system.Positive:
 		return x.Positive()
-	default:
+	case system.Nonzero:
 		return x.Nonzero()
+	case system.Abs:
+		return x.Abs()
+	case system.Step:
+		return x.Step()
 	}
+	// An unknown operation is undefined, like the logarithm of 0.
+	var zero T
+	return zero.Log().Mul(zero)
 }
 
 // output returns output number i of the last run.
@@ -125,25 +144,30 @@ func (m *interpreter[T]) outputs(p *system.Program, first, second []T) {
 // float is plain floating point, for the search.
 type float float64
 
-func (x float) Neg() float        { return -x }
-func (x float) Add(y float) float { return x + y }
-func (x float) Sub(y float) float { return x - y }
-func (x float) Mul(y float) float { return x * y }
-func (x float) Div(y float) float { return x / y }
-func (x float) Pow(y float) float { return float(math.Pow(float64(x), float64(y))) }
-func (x float) Sin() float        { return float(math.Sin(float64(x))) }
-func (x float) Cos() float        { return float(math.Cos(float64(x))) }
-func (x float) Tan() float        { return float(math.Tan(float64(x))) }
-func (x float) Exp() float        { return float(math.Exp(float64(x))) }
-func (x float) Log() float        { return float(math.Log(float64(x))) }
-func (x float) Sqrt() float       { return float(math.Sqrt(float64(x))) }
-func (x float) Tanh() float       { return float(math.Tanh(float64(x))) }
-func (x float) Sinh() float       { return float(math.Sinh(float64(x))) }
-func (x float) Cosh() float       { return float(math.Cosh(float64(x))) }
-func (x float) Atan() float       { return float(math.Atan(float64(x))) }
-func (x float) Positive() float   { return x }
-func (x float) Nonzero() float    { return x }
-func (x float) Finite() bool      { return math.Abs(float64(x)) <= math.MaxFloat64 }
+func (x float) Neg() float         { return -x }
+func (x float) Add(y float) float  { return x + y }
+func (x float) Sub(y float) float  { return x - y }
+func (x float) Mul(y float) float  { return x * y }
+func (x float) Div(y float) float  { return x / y }
+func (x float) Pow(y float) float  { return float(math.Pow(float64(x), float64(y))) }
+func (x float) Sin() float         { return float(math.Sin(float64(x))) }
+func (x float) Cos() float         { return float(math.Cos(float64(x))) }
+func (x float) Tan() float         { return float(math.Tan(float64(x))) }
+func (x float) Exp() float         { return float(math.Exp(float64(x))) }
+func (x float) Log() float         { return float(math.Log(float64(x))) }
+func (x float) Sqrt() float        { return float(math.Sqrt(float64(x))) }
+func (x float) Tanh() float        { return float(math.Tanh(float64(x))) }
+func (x float) Sinh() float        { return float(math.Sinh(float64(x))) }
+func (x float) Cosh() float        { return float(math.Cosh(float64(x))) }
+func (x float) Atan() float        { return float(math.Atan(float64(x))) }
+func (x float) Positive() float    { return x }
+func (x float) Nonzero() float     { return x }
+func (x float) Abs() float         { return max(x, -x) }
+func (x float) Max(y float) float  { return max(x, y) }
+func (x float) Step() float        { return float(interval.Point(float64(x)).Step().Mid()) }
+func (x float) Exprel(k int) float { return float(interval.Point(float64(x)).Exprel(k).Mid()) }
+func (x float) Sinc(k int) float   { return float(interval.Point(float64(x)).Sinc(k).Mid()) }
+func (x float) Finite() bool       { return math.Abs(float64(x)) <= math.MaxFloat64 }
 
 func (x float) PowInt(n int) float {
 	if n < 0 {

@@ -7,12 +7,12 @@ package model
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"sync"
 
 	"example.com/contragen/runtime/formula"
-	"example.com/contragen/runtime/internal/check/interpret"
 	"example.com/contragen/runtime/internal/check/tape"
 	"example.com/contragen/runtime/interval"
 	"example.com/contragen/runtime/system"
@@ -39,7 +39,9 @@ type Model struct {
 
 	formulas  []*formula.Node
 	constants []interval.Interval
-	tape      func() *tape.Tape
+	// extended marks the constants p for which xᵖ is read as max(x, 0)ᵖ.
+	extended map[int]bool
+	tape     func() *tape.Tape
 }
 
 // Bind returns the model with the definition's parameters, changed by the overrides.
@@ -73,6 +75,7 @@ func Bind(definition *system.Definition, overrides []system.Binding) (*Model, er
 		}
 		m.formulas = append(m.formulas, node)
 	}
+	m.extended = m.Narrow(m.Ranges()).extendedExponents()
 	return m.Narrow(m.Ranges()), nil
 }
 
@@ -138,8 +141,13 @@ func (m *Model) Narrow(ranges []interval.Interval) *Model {
 			p.Value = p.lo.Enclose(narrow.Value)
 		}
 	}
-	for _, node := range m.formulas {
-		narrow.constants = append(narrow.constants, node.Enclose(narrow.Value))
+	for i, node := range m.formulas {
+		c := node.Enclose(narrow.Value)
+		if m.extended[i] && c.Lo == c.Hi && c.Lo == math.Floor(c.Lo) {
+			// The grid's kernels would take an integer for the ordinary power.
+			c.Hi = math.Nextafter(c.Hi, math.Inf(1))
+		}
+		narrow.constants = append(narrow.constants, c)
 	}
 	narrow.tape = sync.OnceValue(narrow.flatten)
 	return &narrow
@@ -161,20 +169,8 @@ func (m *Model) Using(generic bool, isa system.ISA) *Model {
 	return &other
 }
 
-// Kernels returns kernels for one goroutine.
-func (m *Model) Kernels() system.Kernels {
-	if m.Generic || m.Definition.Specialized == nil {
-		return interpret.New(m.Definition, m.constants)
-	}
-	return m.Definition.Specialized(m.constants, m.ISA)
-}
-
 // HasEquations reports whether formulas are the model's f, however they are spaced or spelled.
 func (m *Model) HasEquations(equations []string) bool {
-	names := slices.Concat(m.Definition.Variables, m.names())
-	return slices.EqualFunc(equations, m.Definition.Equations, func(theirs, ours string) bool {
-		a, errA := formula.Parse(theirs, names)
-		b, errB := formula.Parse(ours, names)
-		return errA == nil && errB == nil && a.String() == b.String()
-	})
+	names := m.allNames()
+	return slices.EqualFunc(equations, m.Definition.Equations, func(a, b string) bool { return sameFormula(a, b, names, asWritten) })
 }

@@ -94,10 +94,11 @@ func (f Function) recur(x interval.Ball, c []interval.Ball) {
 		clear(c)
 		copy(c, []interval.Ball{{Mid: slope * x.Mid, Rad: math.Abs(slope) * x.Rad}, {Mid: slope}})
 	case Exprel:
-		e := x.Exp()
-		quotient(x, 1, [4]interval.Ball{e, e, e, e}, max(e.Mag(), 1), c)
+		x.ExprelDerivatives(c)
+		divideByFactorials(c)
 	case Sinc:
-		quotient(x, 0, sinDerivatives(x), 1, c)
+		x.SincDerivatives(c)
+		divideByFactorials(c)
 	default:
 		fill(c, interval.Undefined().Ball())
 	}
@@ -148,29 +149,9 @@ func continueTanh(c []interval.Ball) {
 	}
 }
 
-// quotient gives the coefficients of (g(x) - g(0))/x, for a g whose derivatives at x repeat after
-// the fourth, and are at most bound between 0 and x.
-//
-// D(k) = (k+1)!·c[k] is a mean of g⁽ᵏ⁺¹⁾ between 0 and x, and x·D(k)/(k+1) + D(k-1) = g⁽ᵏ⁾(x), with
-// D(-1) = g(0). That is stable upwards while k+1 ≤ |x|, and downwards beyond (Miller's algorithm).
-func quotient(x interval.Ball, atZero float64, derivatives [4]interval.Ball, bound float64, c []interval.Ball) {
-	size, mean, low := math.Abs(x.Mid), interval.Ball{Mid: atZero}, 0
-	for ; low < len(c) && float64(low+1) <= size; low++ {
-		mean = derivatives[low%4].Sub(mean).Mul(interval.Ball{Mid: float64(low + 1)}).Div(x)
-		c[low] = mean.Mul(inverseFactorial[low+1])
-	}
-	if low == len(c) {
-		return
-	}
-	top := len(c) - 1
-	for damping := 1.0; damping > 0x1p-56; damping *= (size + x.Rad) / float64(top+1) {
-		top++
-	}
-	mean = interval.Ball{Rad: bound}
-	for k := top; k > low; k-- {
-		mean = derivatives[k%4].Sub(x.Mul(mean).Div(interval.Ball{Mid: float64(k + 1)}))
-		if k <= len(c) {
-			c[k-1] = mean.Mul(inverseFactorial[k])
-		}
+// divideByFactorials turns derivatives into coefficients.
+func divideByFactorials(c []interval.Ball) {
+	for k := 2; k < len(c); k++ {
+		c[k] = c[k].Mul(inverseFactorial[k])
 	}
 }

@@ -136,6 +136,11 @@ func TestExpansionsHoldTheCoefficientsTightly(t *testing.T) {
 					if !holds(c[k], v) || !holds(balls[k].Interval(), v) {
 						t.Fatalf("kind %d on %v: coefficient %d at %v is %.17g, outside %v or %v", kind, x, k, at, v, c[k], balls[k])
 					}
+					if derivative := map[Kind]func(int) interval.Interval{Exprel: x.Exprel, Sinc: x.Sinc}[kind]; derivative != nil && k <= 3 {
+						if !holds(derivative(k), times(v, exact([]float64{1, 1, 2, 6}[k]))) {
+							t.Fatalf("kind %d on %v: derivative %d is not in %v", kind, x, k, derivative(k))
+						}
+					}
 					near, _ := v.Float64()
 					largest[k] = max(largest[k], math.Abs(near))
 					if k < 2 && math.Abs([]float64{value, slope}[k]-near) > 1e-10*(1+math.Abs(near)) {

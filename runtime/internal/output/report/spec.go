@@ -1,84 +1,83 @@
 package report
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
 
 	"example.com/contragen/runtime/internal/check/model"
+	"example.com/contragen/runtime/schema"
 	"example.com/contragen/runtime/system"
 )
 
 // PointsFile is the name under which a spec from Spec expects the collocation points, if it has a file of them.
 const PointsFile = "chosen-points.csv"
 
-type specFile struct {
-	Name        string            `toml:"name"`
-	Variables   []string          `toml:"variables"`
-	F           []string          `toml:"f"`
-	Near        []float64         `toml:"equilibrium_near,omitempty"`
-	Parameters  map[string]string `toml:"parameters,omitempty"`
-	Derivatives map[string]string `toml:"derivatives,omitempty"`
-	Domain      struct {
-		Box   [][2]float64 `toml:"box"`
-		Scale []float64    `toml:"scale"`
-	} `toml:"domain"`
-	Collocation struct {
-		File    string   `toml:"file,omitempty"`
-		Spacing float64  `toml:"spacing,omitempty"`
-		Inside  []string `toml:"inside,omitempty"`
-		Trend   bool     `toml:"trend,omitempty"`
-	} `toml:"collocation"`
-	Metric   specFit `toml:"metric"`
-	Lyapunov specFit `toml:"lyapunov"`
-	Basin    struct {
-		Steps int `toml:"steps,omitempty"`
-	} `toml:"basin,omitempty"`
+func networkFile(number int) string { return fmt.Sprintf("chosen-network-%d.onnx", number+1) }
+
+// SpecFiles returns the content of each file that a spec from Spec expects beside it, by name.
+func SpecFiles(m *model.Model, s system.Settings) map[string]string {
+	files := map[string]string{}
+	if s.Points != "" {
+		files[PointsFile] = s.Points
+	}
+	for i, network := range m.Definition.Networks {
+		files[networkFile(i)] = network.ONNX
+	}
+	return files
 }
 
-type specFit struct {
-	Box      [][2]float64 `toml:"box"`
-	Vertices []int        `toml:"vertices"`
-	Wendland [2]int       `toml:"wendland"`
-	C        float64      `toml:"c"`
-	RHS      [][]float64  `toml:"rhs,omitempty"`
-	Delta    float64      `toml:"delta,omitempty"`
-}
-
-// Spec returns a spec that repeats a run with complete settings.
+// Spec returns a spec that repeats a run. It leaves out the settings that are zero.
 func Spec(m *model.Model, s system.Settings) string {
 	d := m.Definition
-	file := specFile{
-		Name: d.Name, Variables: d.Variables, F: d.Equations, Near: s.Near,
-		Parameters: table(m.Bindings()), Derivatives: table(d.Derivatives),
-		Metric: newSpecFit(s.Metric), Lyapunov: newSpecFit(s.Lyapunov),
-	}
-	file.Domain.Box, file.Domain.Scale = s.Box, s.Scale
+	file := schema.File{Name: d.Name, Variables: d.Variables, F: d.Equations, Near: s.Near, Eliminated: d.Eliminated}
+	file.Require.States, file.Require.Box = s.Require.States, s.Require.Box
+	file.Domain.Box, file.Domain.Vertices, file.Domain.Scale = s.Box, s.Vertices, s.Scale
 	file.Collocation.Spacing, file.Collocation.Inside, file.Collocation.Trend = s.Spacing, s.Inside, s.Trend
 	if s.Points != "" {
 		file.Collocation.File = PointsFile
 	}
-	file.Metric.RHS = slices.Collect(slices.Chunk(s.RHS, m.Dim))
+	file.Metric.Fit, file.Lyapunov.Fit = specFit(s.Metric), specFit(s.Lyapunov)
+	file.Metric.RHS, file.Metric.Rate, file.Metric.Grow = slices.Collect(slices.Chunk(s.RHS, m.Dim)), s.Rate, s.GrowMetric
 	if !s.Trend {
 		file.Lyapunov.Delta = s.Delta
 	}
 	file.Basin.Steps = s.GrowthSteps
 
-	var text strings.Builder
-	text.WriteString("# The settings of a run, which this spec repeats.\n")
-	_ = toml.NewEncoder(&text).Encode(file) // Strings and numbers always encode.
-	return text.String()
-}
-
-func newSpecFit(fit system.Fit) specFit {
-	return specFit{Box: fit.Box, Vertices: fit.Vertices, Wendland: fit.Wendland, C: fit.C}
-}
-
-func table(bindings []system.Binding) map[string]string {
-	entries := map[string]string{}
-	for _, b := range bindings {
-		entries[b.Name] = b.Formula
+	text := "# The settings of a run, which this spec repeats.\n" + encode(file) +
+		section("parameters", m.Bindings()) + section("definitions", d.Definitions) + section("derivatives", d.Derivatives)
+	for i, n := range d.Networks {
+		key, _, _ := strings.Cut(encode(map[string]int{n.Name: 0}), " = ")
+		text += "\n[networks." + key + "]\n" + encode(schema.Network{File: networkFile(i), Inputs: n.Inputs, Outputs: n.Outputs})
 	}
-	return entries
+	return text
+}
+
+func specFit(fit system.Fit) schema.Fit {
+	written := schema.Fit{C: fit.C, Grid: schema.Grid{Box: fit.Box, Vertices: fit.Vertices}}
+	if fit.Wendland != [2]int{} {
+		written.Wendland = fit.Wendland[:]
+	}
+	return written
+}
+
+// section writes bindings one by one, because their order is part of the system and a map would lose it.
+func section(name string, bindings []system.Binding) string {
+	if len(bindings) == 0 {
+		return ""
+	}
+	text, written := "\n["+name+"]\n", map[string]bool{}
+	for _, b := range bindings {
+		if !written[b.Name] {
+			text, written[b.Name] = text+encode(map[string]string{b.Name: b.Formula}), true
+		}
+	}
+	return text
+}
+
+func encode[T any](table T) string {
+	text, _ := toml.Marshal(table) // Strings and numbers always encode.
+	return string(text)
 }
