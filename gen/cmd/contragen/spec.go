@@ -1,24 +1,34 @@
 package main
 
 import (
+	"context"
 	"os"
 	"path/filepath"
 
 	"example.com/contragen/gen/internal/derive"
+	"example.com/contragen/gen/internal/sbml"
 	"example.com/contragen/gen/internal/source"
 	"example.com/contragen/gen/internal/spec"
 )
 
 // specArgument is the first argument of every command that reads a spec.
 type specArgument struct {
-	Spec string `arg:"" help:"The spec, or a folder that holds system.toml."`
+	Spec string `arg:"" help:"The spec, a folder that holds system.toml, or an SBML file."`
 }
 
 func (a specArgument) load() (*spec.Spec, error) {
 	if info, err := os.Stat(a.Spec); err == nil && info.IsDir() {
 		return spec.Load(filepath.Join(a.Spec, source.SpecFile))
 	}
-	return spec.Load(a.Spec)
+	if !sbml.Recognizes(a.Spec) {
+		return spec.Load(a.Spec)
+	}
+	imported, err := sbml.Load(context.Background(), a.Spec)
+	if err != nil {
+		return nil, err
+	}
+	notify(imported.Notices)
+	return imported.Spec, nil
 }
 
 // derive reads the spec, derives its system and prints the notices.
