@@ -180,6 +180,38 @@ func identical(a, b *formula.Node) bool {
 		return false
 	}
 	graph := expr.NewGraph(nil)
-	residual, ok := graph.Residual(graph.Convert(a).Value, graph.Convert(b).Value)
+	residual, ok := graph.Residual(graph.Convert(withKnownValues(a)).Value, graph.Convert(withKnownValues(b)).Value)
 	return ok && residual.IsZero()
+}
+
+// atZero holds the values of functions at 0.
+var atZero = map[string]int64{"abs": 0, "atan": 0, "sin": 0, "sinh": 0, "sqrt": 0, "tan": 0, "tanh": 0, "cos": 1, "cosh": 1, "exp": 1}
+
+// withKnownValues works out what an expansion would take for an unknown:
+// functions and powers of 0, and the min or max of two numbers.
+func withKnownValues(n *formula.Node) *formula.Node {
+	known := &formula.Node{Kind: n.Kind, Text: n.Text, Value: n.Value}
+	for _, arg := range n.Args {
+		known.Args = append(known.Args, withKnownValues(arg))
+	}
+	if len(n.Args) == 0 {
+		return n
+	}
+	first, last := known.Args[0], known.Args[len(n.Args)-1]
+	value, hasValue := atZero[n.Text]
+	switch isZero := equals(first, 0); {
+	case isZero && hasValue:
+		return integer(value)
+	case isZero && (n.Kind == formula.Neg || n.Kind == formula.Mul || n.Kind == formula.Div), n.Kind == formula.Mul && equals(last, 0):
+		return integer(0)
+	case first.Kind != formula.Number || last.Kind != formula.Number:
+	case isZero && n.Kind == formula.Pow && last.Value.Sign() > 0:
+		return first
+	case len(n.Args) == 2 && (n.Text == "min" || n.Text == "max"):
+		if (first.Value.Cmp(last.Value) < 0) == (n.Text == "min") {
+			return first
+		}
+		return last
+	}
+	return known
 }

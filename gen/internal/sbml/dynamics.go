@@ -63,7 +63,7 @@ func (r *reader) assignSpecies(q *quantity) error {
 	}
 	size := named(compartment.name)
 	dimensions, err := decimal(e, compartment.source.get("spatialDimensions"))
-	isAmount := e.isTrue("hasOnlySubstanceUnits") || err == nil && equals(dimensions, 0)
+	isAmount := e.isTrue("hasOnlySubstanceUnits") || err == nil && equals(dimensions, 0) && compartment.source.get("size") == ""
 
 	holder := q
 	if !isAmount && q.role != variable && r.mayChange(compartment) {

@@ -112,10 +112,17 @@ func (d *draft) simulate(ctx context.Context, starts map[*quantity]interval.Inte
 	}
 	derived, err := derive.System(s)
 	if err != nil {
-		return err
+		return d.beyondSpec(err)
 	}
 	d.simulation, err = verifier.New(&derived.Definition).Simulate(ctx, start, nil, verifier.Options{Threads: 1})
+	if err != nil && ctx.Err() == nil {
+		return d.beyondSpec(err)
+	}
 	return err
+}
+
+func (m *model) beyondSpec(cause error) error {
+	return m.source.refuse("its equations are beyond what a spec may hold: %v", cause)
 }
 
 // learn records where each variable ended and how large it grew.

@@ -88,6 +88,7 @@ func translate(ctx context.Context, path string, data []byte) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	m.detachSinks(laws)
 	d, err := m.explore(ctx, path, laws)
 	if err != nil {
 		return nil, err

@@ -43,6 +43,10 @@ func TestLaws(t *testing.T) {
 			document(species("A=1 B=5"), parameters("k=3 j=0 i=0"),
 				`<listOfInitialAssignments><initialAssignment symbol="j">`+mathML("(times 2 k)")+`</initialAssignment><initialAssignment symbol="i">`+mathML("j")+`</initialAssignment></listOfInitialAssignments>`,
 				rules("A' = (times k (minus B A))", "B' = (times j (minus A B))")), "B", "A", "j"},
+		"functions of an absent signal": {
+			document(species("A=1 B=2"), parameters("s=0 K=2"), reactions("A -> B : (minus A (times 0.1 B))", "B -> : (times B (plus (root (divide s K)) (tanh s)))")), "A", "B", "s"},
+		"a product whose backward rate constant is 0": {
+			document(species("A=1 B=2"), parameters("k=2 back=0"), reactions("-> A : k", "A -> B : (minus (times k A) (times back B))")), "A", "", "back"},
 		"nearly a law": {
 			document(species("A=1 B=2"), rules("A' = (minus B A)", "B' = (minus A (times 1.00000000000000000001 B))")), "A B", "", ""},
 		"a chain that accumulates, and a law that goes with it": {

@@ -112,7 +112,7 @@ func choose(c comparison, a, b *formula.Node) *formula.Node {
 			continue
 		}
 		atThreshold := replace(way.moving, way.name.Text, way.threshold)
-		if !tooLong(atThreshold) && identical(decideExtremes(atThreshold), way.resting) {
+		if identical(atThreshold, way.resting) && !dividesByZero(atThreshold, nil) {
 			return replace(way.moving, way.name.Text, call(way.stop, way.name, way.threshold))
 		}
 	}
@@ -131,20 +131,4 @@ func proportion(a, b *formula.Node) *big.Rat {
 		return nil
 	}
 	return λ
-}
-
-// decideExtremes replaces the min or max of two numbers by its value.
-func decideExtremes(n *formula.Node) *formula.Node {
-	decided := &formula.Node{Kind: n.Kind, Text: n.Text, Value: n.Value}
-	for _, arg := range n.Args {
-		decided.Args = append(decided.Args, decideExtremes(arg))
-	}
-	args := decided.Args
-	if n.Text != "min" && n.Text != "max" || len(args) != 2 || args[0].Kind != formula.Number || args[1].Kind != formula.Number {
-		return decided
-	}
-	if (args[0].Value.Cmp(args[1].Value) < 0) == (n.Text == "min") {
-		return args[0]
-	}
-	return args[1]
 }

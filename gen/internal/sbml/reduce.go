@@ -73,28 +73,6 @@ func (m *model) reduce(laws []law, amounts map[*quantity]float64) *reduction {
 	return r
 }
 
-// sinks returns the variables on which no derivative depends, their own
-// included, other than those of further sinks.
-func (m *model) sinks() map[*quantity]bool {
-	sinks, variables := map[*quantity]bool{}, m.having(variable)
-	for found := true; found; {
-		var derivatives []*formula.Node
-		for _, q := range variables {
-			if !sinks[q] {
-				derivatives = append(derivatives, q.formula)
-			}
-		}
-		used := m.reached(derivatives...)
-		found = false
-		for _, q := range variables {
-			if !sinks[q] && !slices.Contains(used, q) {
-				sinks[q], found = true, true
-			}
-		}
-	}
-	return sinks
-}
-
 // solve brings the laws to reduced row echelon form, with pivots as early in
 // preferred as they can be. It returns each law under its pivot.
 func solve(laws []law, variables, preferred []*quantity) map[*quantity]law {

@@ -54,7 +54,7 @@ func (c suiteCase) column(id string) string {
 		return nil
 	}
 	e := find("listOfSpecies", id)
-	if e == nil || find("listOfCompartments", e.get("compartment")).get("spatialDimensions") == "0" {
+	if e == nil || find("listOfCompartments", e.get("compartment")).get("size", "spatialDimensions") == "0" {
 		return id
 	}
 	switch isAmount := e.isTrue("hasOnlySubstanceUnits"); {

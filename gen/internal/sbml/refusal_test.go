@@ -54,6 +54,7 @@ func refused() map[string]string {
 		`5: <floor>: its value jumps`:          withRate("(floor A)"),
 		`5: <piecewise>: it is not provably`:   withRate("[piecewise [piece 1 (lt A 3)] [otherwise 0]]"),
 		`5: <piecewise>: .* so it may jump`:    withRate("[piecewise [piece (times k A) (lt A 3)] [otherwise 3]]"),
+		`5: <piecewise>: .* may jump, and`:     withRate("[piecewise [piece (divide A (minus (exp A) 1)) (gt A 0)] [otherwise 0]]"),
 		`5: <piecewise>: it has no value`:      withRate("[piecewise [piece A (lt A 3)] [piece 3 (gt A 3)]]"),
 		`5: <apply>: a condition`:              withRate("[piecewise [piece A (eq A 3)] [otherwise 3]]"),
 		`5: <ci>: "B" is not declared`:         withRate("B"),
@@ -90,7 +91,7 @@ func refused() map[string]string {
 		`3: <functionDefinition id="f">: the function calls itself`:  document(functions("f = [bvar x] (@f x)"), species("A=1"), reactions("A -> : (@f A)")),
 
 		`3: <apply>: .* limit of 20000`:                      doubling("(@f (@f x))"),
-		`1: <model id="m">: its formulas are too long`:        strings.ReplaceAll(doubling("(@Z (@f x) (@f x))"), ">Z<", ">first<"),
+		`1: <model id="m">: its formulas are too long`:       strings.ReplaceAll(doubling("(@Z (@f x) (@f x))"), ">Z<", ">first<"),
 		`3: <p>: elements nest deeper than the limit`:        document("<notes>" + strings.Repeat("<p>", 300)),
 		`3: <a>: .* limit of 200000 elements`:                document(strings.Repeat("<a/>", maxElements)),
 		`1: the file is larger than the limit of 32 MiB`:     strings.Repeat(" ", maxBytes+1),

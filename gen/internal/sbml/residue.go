@@ -83,7 +83,17 @@ func (p *point) of(n *formula.Node) *big.Int {
 	case formula.Pow:
 		return p.power(args[0], args[1])
 	}
+	if value, ok := atZero[n.Text]; ok && args[0].Sign() == 0 {
+		return big.NewInt(value)
+	}
 	return arbitrary(n.Text+"()", args...)
+}
+
+// dividesByZero reports whether n has a denominator that is 0 whatever the unknowns are.
+func dividesByZero(n *formula.Node, meaning func(name string) *formula.Node) bool {
+	at := newPoint(0, meaning)
+	at.of(n)
+	return at.dividedByZero
 }
 
 func (p *point) ofName(name string) *big.Int {
@@ -114,6 +124,10 @@ func (p *point) power(base, exponent *big.Int) *big.Int {
 		return new(big.Int).Exp(base, exponent, modulus)
 	case opposite.BitLen() <= smallBits:
 		return p.quotient(big.NewInt(1), new(big.Int).Exp(base, opposite, modulus))
+	case base.Sign() == 0:
+		if value := rational(exponent); value != nil && value.Sign() > 0 {
+			return base
+		}
 	}
 	return arbitrary("^", base, exponent)
 }

@@ -46,7 +46,7 @@ func (d *draft) write() ([]byte, *spec.Spec, error) {
 	text := []byte(w.text.String())
 	s, err := spec.Parse(d.path+" as imported", text, func(string) ([]byte, error) { return nil, fs.ErrNotExist })
 	if err != nil {
-		return nil, nil, d.source.refuse("its equations are beyond what a spec may hold: %v", err)
+		return nil, nil, d.beyondSpec(err)
 	}
 	return text, s, nil
 }
