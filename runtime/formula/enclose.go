@@ -67,6 +67,18 @@ func sigmoid(x interval.Interval) interval.Interval {
 	return interval.Point(1).Div(interval.Point(1).Add(x.Neg().Exp()))
 }
 
+// power is Pow, with 0ᵖ = 0 for every p > 0. Such a power increases with its base.
+func power(x, p interval.Interval) interval.Interval {
+	zero := interval.Point(0)
+	switch {
+	case x.Lo != 0 || !(p.Lo > 0) || !x.Finite() || !p.Finite():
+		return x.Pow(p)
+	case x.Hi == 0:
+		return zero
+	}
+	return interval.Point(x.Hi).Pow(p).Hull(zero)
+}
+
 // Enclose returns an interval that holds every value of n while each name
 // ranges over value(name). The result is not Finite where n may be undefined,
 // and a node of an unknown kind or function is undefined everywhere.
@@ -91,7 +103,7 @@ func (n *Node) Enclose(value func(name string) interval.Interval) interval.Inter
 	case Div:
 		return arg(0).Div(arg(1))
 	case Pow:
-		return arg(0).Pow(arg(1))
+		return power(arg(0), arg(1))
 	case Call:
 		args := make([]interval.Interval, len(n.Args))
 		for i := range args {

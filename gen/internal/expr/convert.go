@@ -129,11 +129,12 @@ func (c *converter) power(base, exponent *Node) *Node {
 	case isInteger && n >= 0:
 	case isInteger:
 		c.require(system.Nonzero, base)
-	case exponent.axes != 0, exponent.value != nil && !exponent.value.IsInt() && exponent.value.Cmp(c.one.value) < 0:
+	case exponent.axes != 0, base.axes != 0 && exponent.value != nil && !exponent.value.IsInt() && exponent.value.Cmp(c.one.value) < 0:
 		// (-2)^y has a value at y = 2, but no derivative.
 		c.require(system.Positive, base)
 	default:
 		// Whether the exponent is an integer, or at least 1, is known once the parameters are.
+		// A constant base is never differentiated, so it may be 0.
 		c.Guards = append(c.Guards, power)
 	}
 	return power

@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"example.com/contragen/runtime/formula"
 	"example.com/contragen/runtime/interval"
 	"example.com/contragen/runtime/system"
 )
@@ -58,6 +59,9 @@ func (p Point) compute(n *Node) interval.Interval {
 	case system.PowInt:
 		return a.PowInt(n.n)
 	case system.Pow:
+		if n.axes == 0 {
+			return constantPower(a, p.Enclose(n.args[1]))
+		}
 		return a.Pow(p.Enclose(n.args[1]))
 	case system.Max:
 		return a.Max(p.Enclose(n.args[1]))
@@ -67,4 +71,11 @@ func (p Point) compute(n *Node) interval.Interval {
 		return a.Sinc(n.n)
 	}
 	return unary[n.op](a)
+}
+
+// constantPower encloses a power as the verifier does a constant, whose base may be 0.
+func constantPower(base, exponent interval.Interval) interval.Interval {
+	values := map[string]interval.Interval{"x": base, "p": exponent}
+	power := formula.Node{Kind: formula.Pow, Args: []*formula.Node{{Kind: formula.Name, Text: "x"}, {Kind: formula.Name, Text: "p"}}}
+	return power.Enclose(func(name string) interval.Interval { return values[name] })
 }

@@ -153,3 +153,11 @@ func TestRequiredStatesAreExact(t *testing.T) {
 		t.Error("a reversed box is accepted")
 	}
 }
+
+func TestAConstantBaseMayBeZero(t *testing.T) {
+	m := planar(t, "(s/2)^n + s^0.5 - x", "r^n - y", "[parameters]\ns = 0\nn = 0.5\nr = [0, 4]")
+	zero := interval.Point(0)
+	if f := onTape(m, zero, zero); f == nil || f[0] != zero || f[1].Lo != 0 || !f[1].Contains(2) || !smoothOn(m, zero, zero) {
+		t.Errorf("f is %v", f)
+	}
+}
