@@ -7,7 +7,7 @@ FUZZTIME = 30s
 export GOFLAGS += -trimpath
 export CGO_ENABLED = 0
 
-.PHONY: demo build generate test test-targets test-slurm fuzz lint bench paper basins dist clean
+.PHONY: demo build generate test test-targets test-slurm fuzz lint bench paper basins biomodels dist clean
 
 # Generates, compiles and runs the verifier for the reversed van der Pol system, from its equations and a box.
 demo: build
@@ -33,7 +33,7 @@ test-slurm:
 	bash runtime/internal/search/shard/testdata/slurm.sh
 
 fuzz:
-	for package in runtime/formula runtime/table runtime/internal/check/certificate gen/internal/spec; do \
+	for package in runtime/formula runtime/table runtime/internal/check/certificate gen/internal/spec gen/internal/sbml gen/internal/onnx; do \
 		for target in $$(go test -list '^Fuzz' ./$$package | grep '^Fuzz'); do \
 			go test -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) ./$$package || exit 1; \
 		done; \
@@ -67,6 +67,10 @@ basins: build
 	for example in vanderpol-auto vanderpol-mu-1 two-machines speed-control-auto cylinder-auto pendulums; do \
 		$(RUN) examples/$$example --out out/basins/$$example || exit 1; \
 	done
+
+# Imports and proves the BioModels in ../shared, and prints a table. BIOMODELSFLAGS="-only 0002 -fate orbit" picks some.
+biomodels:
+	go run ./gen/internal/biomodels $(BIOMODELSFLAGS)
 
 # Archives for this machine and the three other targets, or for TARGETS="linux/arm64 ...".
 dist:

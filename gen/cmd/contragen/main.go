@@ -29,6 +29,7 @@ type commandLine struct {
 	Version kong.VersionFlag `help:"Print the version."`
 
 	Init     initCommand     `cmd:"" help:"Write a starter spec, NAME/system.toml."`
+	Import   importCommand   `cmd:"" help:"Write the spec of an SBML model, DIR/system.toml."`
 	Run      runCommand      `cmd:"" help:"Build a spec's verifier, unless it is cached, and run it."`
 	Build    buildCommand    `cmd:"" help:"Compile a spec's verifier into one file that needs nothing else."`
 	Generate generateCommand `cmd:"" help:"Write a spec's verifier as a Go package."`
