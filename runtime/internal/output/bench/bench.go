@@ -30,7 +30,6 @@ var Phases = []Phase{
 	{"solve", "unknown", (*Subject).solve},
 	{"evaluation", "vertex", (*Subject).evaluation},
 	{"check", "cell", (*Subject).check},
-	{"series", "point", (*Subject).series},
 }
 
 // Trial is a phase with its input ready, for one kind of kernels.

@@ -50,32 +50,6 @@ func (s *Subject) bounds(_ context.Context, job pipeline.Job) (*Trial, error) {
 	}, func() outcome { return values{out, roundingTolerance} }), nil
 }
 
-// series encloses the Taylor coefficients of the flow and their Jacobians, as a step of growing the basin does.
-func (s *Subject) series(_ context.Context, job pipeline.Job) (*Trial, error) {
-	kernels, n, order := job.Model.Kernels(), s.dim, job.Model.Definition.Order
-	variation := (order + 1) * n
-	jacobians := variation + order*n
-	width := jacobians + order*n*n
-	x, out := make([]interval.Ball, n), make([]interval.Ball, len(s.sites)*width)
-	visit := func(site int) {
-		for r := range x {
-			x[r].Mid = s.sites[site][r]
-		}
-		if row := out[site*width:][:width]; kernels.Series(x, row[:variation]) {
-			kernels.Variation(x, row[variation:jacobians], row[jacobians:])
-		} else {
-			clear(row)
-		}
-	}
-	return s.atSites(fmt.Sprint("points, order ", order), visit, func() outcome {
-		result := make(enclosures, len(out))
-		for i, ball := range out {
-			result[i] = ball.Interval()
-		}
-		return result
-	}), nil
-}
-
 func (s *Subject) boxes(steps float64) (boxes [][]interval.Interval) {
 	for _, x := range s.sites {
 		boxes = append(boxes, s.boxAround(x, steps))

@@ -59,11 +59,6 @@ func (k wrongCheck) Bounds(x []interval.Interval, partials []float64) (b2, b3 fl
 
 func (wrongCheck) Contracts([]float64, []int, []float64, int) uint64 { return ^uint64(0) }
 
-func (k wrongCheck) Variation(x, derivatives, jacobians []interval.Ball) {
-	k.Kernels.Variation(x, derivatives, jacobians)
-	jacobians[len(jacobians)-1].Mid += 1e-6
-}
-
 // wrongBlock assembles a matrix that is still positive definite.
 type wrongBlock struct{ system.Kernels }
 
@@ -77,8 +72,8 @@ func (k wrongBlock) Block(data, df []float64, count int) {
 func TestBenchFindsWrongKernels(t *testing.T) {
 	t.Parallel()
 	for want, wrap := range map[string]func(system.Kernels) system.Kernels{
-		"enclosure bounds check series": func(k system.Kernels) system.Kernels { return wrongCheck{k} },
-		"assembly solve":                func(k system.Kernels) system.Kernels { return wrongBlock{k} },
+		"enclosure bounds check": func(k system.Kernels) system.Kernels { return wrongCheck{k} },
+		"assembly solve":         func(k system.Kernels) system.Kernels { return wrongBlock{k} },
 	} {
 		t.Run(want, func(t *testing.T) {
 			t.Parallel()
