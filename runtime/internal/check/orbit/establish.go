@@ -51,26 +51,30 @@ func (e *Evidence) Establish(ctx context.Context, s trap.Setting) (trap.Trap, er
 			return nil, fmt.Errorf("on piece %d of the orbit's %d, %w", i+1, len(failures), failure)
 		}
 	}
-	// Around the loop, distances in z shrink by the factor exp(exponent).
-	var exponent interval.Interval
-	for i := range t.segments {
-		exponent = exponent.Add(interval.Point(2 * t.segments[i].Growth))
-	}
+	exponent := t.exponent()
 	if !(exponent.Hi < 0) {
 		return nil, errors.New("solutions in the orbit's tube are not shown to approach each other over one loop")
 	}
 	entry, invariant := t.fitRadii(e.Radii)
-	if !invariant || !(t.fitCores(exponent.Exp()) < entry) {
+	if !invariant || !(t.fitCores() < entry) {
 		return nil, errors.New("solutions are not shown to stay in the orbit's tube")
 	}
-	for i := range t.segments {
-		t.facts.Period = t.facts.Period.Add(t.segments[i].duration)
+	// Where the orbit is known only roughly, as for a range of parameters, the bounds on its core tell more.
+	if period := t.facts.Period; period.Hi-period.Lo > 1e-8*period.Lo {
+		err = s.Pool.Quiet().Each(ctx, len(t.segments), func(_, i int) { t.segments[i].narrow() })
+		if err != nil {
+			return nil, err
+		}
+		t.fitCores()
 	}
 	if !t.facts.Period.Finite() || !t.loopsOnce() {
 		return nil, errors.New("the orbit is not shown to go round only once along its path")
 	}
 	t.facts.Rate = exponent.Neg().Div(interval.Point(t.facts.Period.Hi)).Lo
 	t.describe(s.Domain)
+	for _, g := range t.segments {
+		g.frame, g.turn, g.twist = nil, nil, nil // They take most of the memory, and Holds does without them.
+	}
 	return t, nil
 }
 
@@ -85,8 +89,24 @@ func (g *segment) examine(e *Evidence, s trap.Setting, i int) (err error) {
 	}
 	g.factor, g.gain = g.passage(g.Growth)
 	g.outline = newOutline(g.Piece)
-	g.bend, g.turn, g.twist = nil, nil, nil // Only the memory is wanted back.
 	return nil
+}
+
+// exponent encloses the logarithm of a factor by which one loop shrinks distances in z.
+func (t *tube) exponent() (sum interval.Interval) {
+	for i := range t.segments {
+		sum = sum.Add(interval.Point(2 * t.segments[i].Growth))
+	}
+	return sum
+}
+
+// narrow lowers the bounds to those on the core. Afterwards they hold for the orbit, but not for all of K.
+func (g *segment) narrow() {
+	bounds, err := g.Within(g.core)
+	if err == nil {
+		g.Bounds = Bounds{Growth: min(g.Growth, bounds.Growth), shear: min(g.shear, bounds.shear)}
+		g.factor, g.gain = g.passage(g.Growth)
+	}
 }
 
 // fitRadii goes backwards round the loop, and finds for each piece the |z| from which solutions stay within
@@ -108,21 +128,23 @@ func (t *tube) fitRadii(examined []float64) (entry float64, invariant bool) {
 	return entry, entry >= assumed
 }
 
-// fitCores bounds |z| on the orbit, and with it the time of each piece. A loop takes |z| to at most
+// fitCores bounds |z| on the orbit, and with it the time of each piece and the period. A loop takes |z| to at most
 // contraction·|z| + b, so on the first section the orbit has |z| ≤ b/(1 - contraction), which is returned.
-func (t *tube) fitCores(contraction interval.Interval) (first float64) {
+func (t *tube) fitCores() (first float64) {
 	var u interval.Interval
 	for i := range t.segments {
 		u = u.Mul(t.segments[i].factor).Add(t.segments[i].gain)
 	}
+	contraction := t.exponent().Exp()
 	u = u.Div(interval.Point(1).Sub(interval.Point(contraction.Hi)).Positive())
-	first = u.Hi
+	first, t.facts.Period = u.Hi, interval.Interval{}
 	for i := range t.segments {
 		g := &t.segments[i]
 		next := u.Mul(g.factor).Add(g.gain)
 		g.core, u = max(u.Hi, next.Hi), next
 		drift := ball{Rad: 2 * g.core}.Mul(ball{Mid: g.shear})
 		g.duration = g.time.Add(drift).Mul(g.half.Range()).Interval()
+		t.facts.Period = t.facts.Period.Add(g.duration)
 	}
 	return first
 }

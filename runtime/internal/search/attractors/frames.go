@@ -9,6 +9,7 @@ import (
 
 	"example.com/contragen/runtime/internal/check/orbit"
 	"example.com/contragen/runtime/internal/search/linear"
+	"example.com/contragen/runtime/internal/support/dense"
 )
 
 // A mode counts as fast from this many times the rate of the metric.
@@ -33,7 +34,7 @@ func crossFlow(list []station) []*mat.Dense {
 }
 
 // solveMetric returns at each station the periodic solution of P′ + AᵀP + PA + 2·rate·P = -C.
-// C is a multiple of I, plus AᵀA so that the tube is not drawn out along the fast modes.
+// C is about the modulus of A, so that the tube is as thick along the fast modes as along the slow ones.
 // A lap backwards is an affine map of P, whose fixed point solves a Stein equation.
 func solveMetric(ctx context.Context, list []station, rate float64) ([]*mat.Dense, error) {
 	flows, count := crossFlow(list), len(list)-1
@@ -52,11 +53,15 @@ func solveMetric(ctx context.Context, list []station, rate float64) ([]*mat.Dens
 		transition[k].Scale(-1, transition[k])
 	}
 
+	forcing := make([]*mat.Dense, count)
+	for k, flow := range flows {
+		forcing[k] = modulus(flow, fast*rate)
+	}
 	metric := make([]*mat.Dense, len(list))
 	metric[count] = mat.NewDense(m, m, nil)
 	for lap := 0; ; lap++ {
 		for k := count - 1; k >= 0; k-- {
-			metric[k] = metricStep(list, metric, k, shifted(flows[k], rate), rate)
+			metric[k] = metricStep(list, metric, k, shifted(flows[k], rate), forcing[k])
 			if metric[k] == nil || ctx.Err() != nil {
 				return nil, errors.Join(context.Cause(ctx), errNoMetric)
 			}
@@ -76,10 +81,21 @@ func solveMetric(ctx context.Context, list []station, rate float64) ([]*mat.Dens
 	}
 }
 
+// modulus returns the square root of AᵀA + floor²·I.
+func modulus(a *mat.Dense, floor float64) *mat.Dense {
+	m, _ := a.Dims()
+	values, vectors := dense.FromRows(product(a.T(), a).RawMatrix().Data, m).Eigen(1e-12)
+	root := mat.NewDense(m, m, nil)
+	for i, square := range values {
+		v := mat.NewVecDense(m, vectors[i])
+		root.RankOne(root, math.Pow(max(square, 0)+floor*floor, Power/2), v, v)
+	}
+	return root
+}
+
 // metricStep returns P at station k, or nil. The third-order formula may lose definiteness where P changes abruptly.
-func metricStep(list []station, metric []*mat.Dense, k int, flow *mat.Dense, rate float64) *mat.Dense {
+func metricStep(list []station, metric []*mat.Dense, k int, flow, c *mat.Dense) *mat.Dense {
 	m, _ := flow.Dims()
-	c := shifted(product(flow.T(), flow), fast*rate*fast*rate)
 	for _, order := range [...]int{3, 1} {
 		formula := newStencil(list, k, order, false)
 		known := formula.history(func(k int) mat.Matrix { return metric[k] })
@@ -94,7 +110,14 @@ func metricStep(list []station, metric []*mat.Dense, k int, flow *mat.Dense, rat
 
 // frames returns at each station columns that span the section and are orthonormal in the metric.
 // They are turned a little at each station, so that the last frame is the first.
-func frames(list []station, metric []*mat.Dense) ([]*mat.Dense, error) {
+func frames(ctx context.Context, list []station, period, pull, rate float64) ([]*mat.Dense, error) {
+	if !chooseSections(list, period, pull) {
+		return nil, errNoMetric
+	}
+	metric, err := solveMetric(ctx, list, rate)
+	if err != nil {
+		return nil, err
+	}
 	count := len(list) - 1
 	_, m := list[0].basis.Dims()
 	result := make([]*mat.Dense, len(list))

@@ -3,7 +3,10 @@ package attractors
 import (
 	"context"
 	"errors"
+	"os"
+"math"
 	"slices"
+	"strconv"
 
 	"example.com/contragen/runtime/internal/check/chebyshev"
 	"example.com/contragen/runtime/internal/check/orbit"
@@ -18,6 +21,8 @@ const (
 	thoroughPieces = 384
 	// A period that is enclosed less tightly than this share is tried again with a better path.
 	periodWidth = 1e-7
+	// maxCuts is how often pieces are cut for the sake of the frame.
+	maxCuts = 4
 )
 
 // OrbitTrap returns the evidence of a trap around the orbit on which a solution oscillates. It has passed the check.
@@ -84,10 +89,13 @@ type designer struct {
 
 // tryPulls tries sections from nearly isochrons to nearly perpendicular.
 func (d *designer) tryPulls(ctx context.Context, l loop) {
-	for _, pull := range [...]float64{4, 0.7, 20} {
+	for _, pull := range [...]float64{4, 0.7, 20, 150} {
 		e, facts, err := d.design(ctx, l, pull)
 		if err != nil {
 			d.failure = err
+			if Debug {
+				println("  ", err.Error())
+			}
 			continue
 		}
 		if d.best == nil || sharp(facts) && !sharp(d.facts) || sharp(facts) == sharp(d.facts) && facts.OuterVolume > d.facts.OuterVolume {
@@ -100,33 +108,66 @@ func (d *designer) tryPulls(ctx context.Context, l loop) {
 }
 
 func (d *designer) design(ctx context.Context, l loop, pull float64) (*orbit.Evidence, trap.Facts, error) {
-	if len(l.arcs) > orbit.MaxPieces(d.Model.Dim) {
-		return nil, trap.Facts{}, errTooLong(d.Model.Dim)
-	}
-	list := stations(d.Model.Middle().Kernels(), l, d.unit)
-	if !chooseSections(list, l.period, pull) {
-		return nil, trap.Facts{}, errNoMetric
-	}
 	// The metric is made for half of the orbit's rate. A higher one would make it lopsided, and the tube thin.
 	rate := min(l.decay/2, 4/l.period)
-	metric, err := solveMetric(ctx, list, rate)
+	e, gauges, err := d.resolve(ctx, l, pull, rate)
 	if err != nil {
 		return nil, trap.Facts{}, err
 	}
-	sections, err := frames(list, metric)
-	if err != nil {
-		return nil, trap.Facts{}, err
-	}
-	e, rounds := assemble(l, sections, d.unit), 2
+	rounds := 2
 	if d.Model.Dim <= thorough {
 		rounds = 5
 	}
-	proved, err := widen(ctx, d.Setting, e, l, d.unit, rate/3, rounds)
+	proved, err := widen(ctx, d.Setting, e, gauges, rate/3, rounds)
 	if err != nil {
 		return nil, trap.Facts{}, err
 	}
 	return e, proved.Facts(), nil
 }
+
+// resolve returns evidence with no radii. The frame may change faster than the path
+// does, so it cuts the pieces on which the check sees much less than the metric's rate.
+func (d *designer) resolve(ctx context.Context, l loop, pull, rate float64) (*orbit.Evidence, []gauge, error) {
+	for cuts, before := 0, math.Inf(1); ; cuts++ {
+		if len(l.arcs) > orbit.MaxPieces(d.Model.Dim) {
+			return nil, nil, errTooLong(d.Model.Dim)
+		}
+		sections, err := frames(ctx, stations(d.Model.Middle().Kernels(), l, d.unit), l.period, pull, rate)
+		if err != nil {
+			return nil, nil, err
+		}
+		e := assemble(l, sections, d.unit)
+		gauges, err := newGauges(ctx, d.Setting, e, d.unit)
+		lag := 0.0
+		for i := 0; i < len(gauges) && err == nil; i++ {
+			lag += max(gauges[i].lag(rate/2), 0)
+		}
+		if Debug {
+			println("  pull", pull, "pieces", len(gauges), "lag", lag/(rate*l.period), "rateT", rate*l.period)
+		}
+		if lag < rate*l.period/4 || lag > before/2 || cuts == maxCuts || err != nil {
+			return e, gauges, err
+		}
+		var arcs []arc
+		for i, a := range l.arcs {
+			parts := 1
+			if gauges[i].lag(rate/2) > rate*l.period/float64(4*len(gauges)) {
+				parts = 3
+			}
+			arcs = append(arcs, a.cut(parts)...)
+		}
+		l.arcs, before = arcs, lag
+	}
+}
+
+var Debug = os.Getenv("DEBUG") != ""
+var Power = func() float64 {
+	x, err := strconv.ParseFloat(os.Getenv("POWER"), 64)
+	if err != nil {
+		return 1
+	}
+	return x
+}()
 
 // Points returns states along the path of evidence that has passed the check, one after the other
 // and close enough to draw. The last is the first.

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+"os" //DBG
 
 	"example.com/contragen/runtime/internal/check/orbit"
 	"example.com/contragen/runtime/internal/check/trap"
@@ -20,6 +21,7 @@ var (
 // gauge knows how the check's bound on the growth of |z| rises with the radius, on one piece.
 type gauge struct {
 	*orbit.Piece
+	failure  error
 	duration float64
 	// readings ascend by radius, from 0. No radius above limit is tried.
 	readings []reading
@@ -30,7 +32,7 @@ type reading struct{ radius, growth float64 }
 
 // measure takes a reading, at a smaller radius if it must.
 func (g *gauge) measure(radius float64) {
-	for range 12 {
+	for range 20 {
 		at, _ := slices.BinarySearchFunc(g.readings, radius, func(r reading, radius float64) int { return cmp.Compare(r.radius, radius) })
 		if at < len(g.readings) && g.readings[at].radius < 1.2*radius {
 			return
@@ -72,7 +74,7 @@ func (g *gauge) widest(exit, rate float64) (radius, entry float64) {
 	high, low := min(high, math.Log(exit))-8, high
 	inner := low + (high-low)/math.Phi
 	entry = entryAt(inner)
-	for math.Abs(high-low) > 1e-4 {
+	for math.Abs(high-low) > 1e-8 {
 		other := high + (low-high)/math.Phi
 		if value := entryAt(other); value >= entry && other < inner || value > entry {
 			high, inner, entry = inner, other, value
@@ -102,38 +104,27 @@ func plan(gauges []gauge, rate, period float64) []float64 {
 	return nil
 }
 
-// newGauges returns the gauges of evidence, each with two readings, and the rate on the orbit itself.
-func newGauges(ctx context.Context, s trap.Setting, e *orbit.Evidence, unit []float64) (gauges []gauge, rate float64, err error) {
-	gauges, failures := make([]gauge, len(e.Durations)), make([]error, len(e.Durations))
-	err = s.Pool.Quiet().Each(ctx, len(gauges), func(_, i int) {
+// newGauges returns the gauges of evidence, each with a reading on the orbit itself or a failure.
+func newGauges(ctx context.Context, s trap.Setting, e *orbit.Evidence, unit []float64) ([]gauge, error) {
+	gauges := make([]gauge, len(e.Durations))
+	return gauges, s.Pool.Quiet().Each(ctx, len(gauges), func(_, i int) {
 		g := &gauges[i]
 		g.duration, g.limit = e.Durations[i], 0.5/breadth(e, i, unit)
-		g.Piece, failures[i] = e.Piece(s.Model.Tape(), i)
-		if failures[i] != nil {
-			return
-		}
-		var bounds orbit.Bounds
-		bounds, failures[i] = g.Within(0)
-		g.readings = []reading{{0, bounds.Growth}}
-		g.measure(1e-2 * g.limit)
-		if failures[i] == nil && len(g.readings) < 2 {
-			failures[i] = errNoTube
+		g.Piece, g.failure = e.Piece(s.Model.Tape(), i)
+		if g.failure == nil {
+			var bounds orbit.Bounds
+			bounds, g.failure = g.Within(0)
+			g.readings = []reading{{0, bounds.Growth}}
 		}
 	})
-	if err != nil {
-		return nil, 0, err
+}
+
+// lag returns by how much the exponent of a piece falls short of a rate.
+func (g *gauge) lag(rate float64) float64 {
+	if g.failure != nil {
+		return math.Inf(1)
 	}
-	exponent, period := 0.0, 0.0
-	for i, g := range gauges {
-		if failures[i] != nil {
-			return nil, 0, fmt.Errorf("on the orbit, %w", failures[i])
-		}
-		exponent, period = exponent+2*g.readings[0].growth, period+g.duration
-	}
-	if !(exponent < 0) {
-		return nil, 0, errNoContraction
-	}
-	return gauges, -exponent / period, nil
+	return 2*g.readings[0].growth + rate*g.duration
 }
 
 // breadth returns the size of the frame at the start of a piece, in units.
@@ -146,14 +137,42 @@ func breadth(e *orbit.Evidence, piece int, unit []float64) (size float64) {
 }
 
 // widen gives evidence the largest radii that it finds for a rate, in some rounds of planning and measuring, and proves it.
-func widen(ctx context.Context, s trap.Setting, e *orbit.Evidence, l loop, unit []float64, rate float64, rounds int) (trap.Trap, error) {
-	gauges, best, err := newGauges(ctx, s, e, unit)
+func widen(ctx context.Context, s trap.Setting, e *orbit.Evidence, gauges []gauge, rate float64, rounds int) (trap.Trap, error) {
+	err := s.Pool.Quiet().Each(ctx, len(gauges), func(_, i int) {
+		if g := &gauges[i]; g.failure == nil {
+			g.measure(1e-2 * g.limit)
+		}
+	})
 	if err != nil {
 		return nil, err
 	}
-	rate = min(rate, best/2)
-	for round := 0; ; round++ {
-		e.Radii = plan(gauges, rate, l.period)
+	exponent, period := 0.0, 0.0
+	for _, g := range gauges {
+		if g.failure != nil {
+			return nil, fmt.Errorf("on the orbit, %w", g.failure)
+		}
+		if len(g.readings) < 2 {
+			return nil, errNoTube
+		}
+		exponent, period = exponent+g.lag(0), period+g.duration
+	}
+	if !(exponent < 0) {
+		return nil, errNoContraction
+	}
+	rate = min(rate, -exponent/period/2)
+	for round, closer := 0, 0; ; round++ {
+		e.Radii = plan(gauges, rate, period)
+		// Readings far out may promise too little near the orbit.
+		for ; e.Radii == nil && closer < 2; closer++ {
+			err = s.Pool.Quiet().Each(ctx, len(gauges), func(_, i int) { gauges[i].measure(gauges[i].readings[1].radius / 300) })
+			if err != nil {
+				return nil, err
+			}
+			e.Radii = plan(gauges, rate, period)
+		}
+		if os.Getenv("DUMP") != "" && (e.Radii == nil || round == rounds) { //DBG
+			for i, g := range gauges { if i%(len(gauges)/50) == 0 || len(os.Getenv("DUMP"))>1 { b := breadth(e, i, slices.Repeat([]float64{1}, e.Dim)); r := 0.0; if e.Radii != nil { r = e.Radii[i] }; fmt.Printf("%d h %.2g x %.5g E %.1e def %.1e lim %.1e R %.1e %.2g\n", i, g.duration, []float64{e.Path[i*e.Dim*10], e.Path[i*e.Dim*10+10]}, b, g.Defect, g.limit, r, g.readings) } } //DBG
+		} //DBG
 		if e.Radii == nil {
 			return nil, errNoTube
 		}

@@ -79,7 +79,7 @@ func (c *collocator) shoot(ctx context.Context, start []float64, period, toleran
 		if round > 0 && (size < tolerance || size < 1e-8 && size > last/4) {
 			decay := -math.Log(largestMultiplier(monodromy, flow))
 			if !(decay > leastDecay) {
-				return loop{}, fmt.Errorf("the orbit is not exponentially stable: one period multiplies a disturbance by %.7g", math.Exp(-decay))
+				return loop{}, fmt.Errorf("the orbit does not seem exponentially stable: one period multiplies a disturbance by about %.7g", math.Exp(-decay))
 			}
 			return loop{arcs: arcs, period: period, decay: min(decay, 40) / period}, nil
 		}
