@@ -88,7 +88,7 @@ func (g *gauge) widest(exit, rate float64) (radius, entry float64) {
 // plan returns the radii of the widest tube that the gauges promise to be invariant at a rate, or nil.
 func plan(gauges []gauge, rate, period float64) []float64 {
 	radii := make([]float64, len(gauges))
-	for assumed, lap := gauges[0].limit, 0; lap < 100; lap++ {
+	for assumed, lap := gauges[0].limit, 0; lap < 30; lap++ {
 		entry := assumed
 		for i := len(gauges) - 1; i >= 0 && entry > 0; i-- {
 			radii[i], entry = gauges[i].widest(entry, rate)
@@ -99,7 +99,7 @@ func plan(gauges []gauge, rate, period float64) []float64 {
 		if entry >= assumed*math.Exp(-rate*period/8) {
 			return radii
 		}
-		assumed = min(entry, 0.85*assumed)
+		assumed = min(entry, math.Pow(0.9, float64(lap+1))*assumed)
 	}
 	return nil
 }
@@ -178,7 +178,7 @@ func widen(ctx context.Context, s trap.Setting, e *orbit.Evidence, gauges []gaug
 		}
 		if round >= rounds {
 			proved, err := e.Establish(ctx, s)
-			if err == nil || round == rounds+3 || ctx.Err() != nil {
+			if err == nil || round == rounds+2 || ctx.Err() != nil {
 				return proved, err
 			}
 		}

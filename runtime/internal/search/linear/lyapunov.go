@@ -5,14 +5,12 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"example.com/contragen/runtime/system"
+	"example.com/contragen/runtime/internal/support/dense"
 )
 
 // Lyapunov solves Aᵀ P + P A = -C for a positive definite C, where nil means I. It
 // reports false unless P is positive definite, that is, unless A is Hurwitz.
-//
-// It eliminates on the n(n+1)/2 unknowns and refines the result. A Schur form would
-// be quicker for large n, but loses a slow mode in the rounding of the fast ones.
+// It balances A, and refines the result of Roberts's iteration so that a slow mode is not lost in the rounding of the fast ones.
 func Lyapunov(a, c []float64, n int) ([]float64, bool) {
 	if n < 1 || len(a) != n*n || !(Norm(a) <= math.MaxFloat64) {
 		return nil, false
@@ -21,54 +19,28 @@ func Lyapunov(a, c []float64, n int) ([]float64, bool) {
 		c = Identity(n)
 	}
 	unit := exactUnits(a, n)
-	a = InUnits(a, unit)
-	width := system.Entries(n)
-	operator, rhs := make([]float64, width*width), make([]float64, width)
-	for i := range n {
-		for j := i; j < n; j++ {
-			at := system.Packed(n, i, j)
-			for k := range n {
-				operator[at*width+system.Packed(n, k, j)] += a[k*n+i]
-				operator[at*width+system.Packed(n, i, k)] += a[k*n+j]
-			}
-			rhs[at] = -c[i*n+j] * unit[i] * unit[j]
+	m := dense.FromRows(InUnits(a, unit), n).Transposed()
+	forcing := dense.Of(n, func(i, j int) float64 { return c[i*n+j] * unit[i] * unit[j] })
+	solution, residual := dense.New(n, n), forcing
+	for range 4 {
+		change, stable := m.Gramian(residual)
+		if !stable {
+			return nil, false
 		}
-	}
-	packed := solveRefined(operator, rhs)
-	if packed == nil {
-		return nil, false
+		solution = solution.Plus(1, change)
+		residual = forcing.Plus(2, m.Mul(solution).Symmetric())
+		if residual.Largest() <= 64*epsilon*forcing.Largest() {
+			break
+		}
 	}
 	p := make([]float64, n*n)
 	for at := range p {
-		p[at] = packed[system.Packed(n, at/n, at%n)] / (unit[at/n] * unit[at%n])
+		p[at] = solution[at/n][at%n] / (unit[at/n] * unit[at%n])
 	}
 	if !PositiveDefinite(p, n) {
 		return nil, false
 	}
 	return p, true
-}
-
-// solveRefined returns A⁻¹b after two rounds of iterative refinement, or nil if A is singular.
-func solveRefined(a, b []float64) []float64 {
-	n := len(b)
-	f := NewLU(n)
-	if !f.Factor(a) {
-		return nil
-	}
-	x, residual, change := make([]float64, n), make([]float64, n), make([]float64, n)
-	for range 3 {
-		for r := range n {
-			residual[r] = b[r]
-			for c, entry := range a[r*n : r*n+n] {
-				residual[r] -= entry * x[c]
-			}
-		}
-		f.Solve(change, residual)
-		for r := range n {
-			x[r] += change[r]
-		}
-	}
-	return x
 }
 
 // PositiveDefinite reports whether m is a finite, symmetric, positive definite matrix of order n.

@@ -40,7 +40,8 @@ const (
 	// A solution is followed for fullSteps, or for briefSteps where only its rest is of interest.
 	fullSteps, briefSteps = 100_000, 3000
 	// A loop is closed if it misses its start by this share of its extent, and nearly so by nearMiss.
-	closed, nearMiss = 1e-5, 1e-2
+	// Turns that are nearer than oneLoop are one.
+	closed, oneLoop, nearMiss = 1e-5, 3e-4, 1e-2
 	// A solution is gone at this many box widths, which allows for a box that was guessed from the start alone.
 	gone = 1e12
 )
@@ -85,15 +86,10 @@ func (s *follower) follow(start []float64, budget int) Fate {
 		return Fate{Point: slices.Clone(start)}
 	}
 	last := newStretch(s.integrator, s.box)
-	for steps := 48; budget > 0; steps += steps / 2 {
-		budget -= steps
+	for steps := 48; budget > 0; {
 		now := newStretch(s.integrator, last.extent)
-		for range steps {
-			// At rest the steps grow without bound.
-			if s.h > 1e200 {
-				s.h = 1e200
-				break
-			}
+		// At rest the steps grow without bound.
+		for left := steps; left > 0 && now.period == 0 && s.h <= 1e200; left-- {
 			if !s.step() || s.beyond(s.x) > gone {
 				return s.ended()
 			}
@@ -101,10 +97,18 @@ func (s *follower) follow(start []float64, budget int) Fate {
 				return Fate{}
 			}
 			now.record(s.integrator)
-			// A loop that winds twice may close first, while the single one still closes in on itself.
-			if now.period > 0 && (now.miss > nearMiss || last.period > 0 && now.miss > 0.95*last.miss) {
-				return Fate{Kind: Oscillates, Point: now.anchor, Period: now.period, Extent: now.extent}
-			}
+			budget--
+		}
+		// Chaos may close a loop by chance, but not twice. A loop that winds twice
+		// may close first, while the single one still closes in on itself.
+		if math.Abs(now.period-last.period) < 1e-3*now.period && (now.miss > nearMiss || now.miss > 0.999*last.miss) {
+			return Fate{Kind: Oscillates, Point: now.anchor, Period: now.least, Extent: now.extent}
+		}
+		if now.period == 0 {
+			steps = min(steps+steps/2, fullSteps/2)
+		}
+		if s.h > 1e200 {
+			s.h, budget = 1e200, budget/2
 		}
 		if s.rests(now.size(s.frame)) {
 			return Fate{Kind: Rests, Point: slices.Clone(s.rest.Point), Equilibrium: s.rest.Equilibrium}

@@ -13,6 +13,8 @@ type stretch struct {
 	// period is the time of the first return that closed the loop. miss is the
 	// least distance of the returns before it, as a share of the extent.
 	period, miss float64
+	// least is the time of the first return that is nearer than two loops can be told apart.
+	least float64
 
 	// These belong to the previous step.
 	x, velocity  []float64
@@ -59,6 +61,9 @@ func (t *stretch) record(s *integrator) {
 		for r, side := range t.extent {
 			// A variable that hardly moves must close too, or a slow drift would pass for an orbit.
 			miss = max(miss, math.Abs(x[r]-t.anchor[r])/(side[1]-side[0]+1e-2*size*s.width[r]))
+		}
+		if miss <= oneLoop && t.least == 0 {
+			t.least = time - t.began
 		}
 		if miss <= closed {
 			t.period = time - t.began
