@@ -83,18 +83,18 @@ func (e *Evidence) validate(dim int) error {
 	return nil
 }
 
-// basis[d] holds the d-th derivatives of (1+s)/2, (1-s)/2 and Tₖ - T_(k mod 2) for k from 2 on.
+// basis[d] holds the d-th derivatives of (1+s)/2 and Tₖ - T_(k mod 2) for k from 2 on.
 // The last ones vanish at both ends. All coefficients are small dyadic numbers, and so exact.
-var basis = func() (table [3][PathDegree + 1]chebyshev.Model) {
-	for k := range table[0] {
-		c := make([]float64, max(k+1, 2))
-		if k < 2 {
-			c[0], c[1] = 0.5, 0.5-float64(k)
+var basis = func() (table [3][PathDegree]chebyshev.Model) {
+	for k := 1; k <= PathDegree; k++ {
+		c := make([]float64, k+1)
+		if k == 1 {
+			c[0], c[1] = 0.5, 0.5
 		} else {
 			c[k], c[k%2] = 1, -1
 		}
 		for d := range table {
-			table[d][k] = chebyshev.Polynomial(c...)
+			table[d][k-1] = chebyshev.Polynomial(c...)
 			// Tⱼ′ = 2j(Tⱼ₋₁ + Tⱼ₋₃ + …), with T₀ halved.
 			derivative := make([]float64, max(len(c)-1, 1))
 			for j := range c {
@@ -110,13 +110,15 @@ var basis = func() (table [3][PathDegree + 1]chebyshev.Model) {
 
 // Spline encloses a polynomial and its first two derivatives, from its stored numbers and its value at s = 1.
 func Spline(numbers []float64, end float64) (derivatives [3]chebyshev.Model) {
-	weights := []chebyshev.Model{chebyshev.Polynomial(end)}
-	for _, number := range numbers {
+	// The start is added last, so that its size does not round the rest.
+	weights := []model{chebyshev.Constant(ball{Mid: end}.Sub(ball{Mid: numbers[0]}))}
+	for _, number := range numbers[1:] {
 		weights = append(weights, chebyshev.Polynomial(number))
 	}
 	for d := range derivatives {
 		derivatives[d] = chebyshev.Dot(weights, basis[d][:len(weights)])
 	}
+	derivatives[0] = chebyshev.Dot([]model{derivatives[0], chebyshev.Polynomial(numbers[0])}, []model{one, one})
 	return derivatives
 }
 

@@ -128,7 +128,7 @@ func (c *collocator) excess(a arc, tolerance float64) (excess float64) {
 	noise, _, noiseKnown := chebyshev.Evaluate(c.tape, still, none)
 	weights := []chebyshev.Model{chebyshev.Polynomial(a.duration / 2), chebyshev.Polynomial(-1)}
 	for r := range f {
-		allowed := tolerance*min(c.unit[r], path[r].Range().Mag()+1e-6*c.unit[r]) + 8*pace[r].Remainder()
+		allowed := tolerance*min(c.unit[r], path[r].Range().Mag()+1e-6*c.unit[r]) + 8*pace[r].Remainder() + 0x1p-51*path[r].Range().Mag()
 		if noiseKnown {
 			allowed += 4 * a.duration * noise[r].Remainder()
 		}
