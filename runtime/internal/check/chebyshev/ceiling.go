@@ -34,7 +34,7 @@ func choose(n, k int) int {
 // Ceiling returns an upper bound, for all s and z, of the eigenvalues of the symmetric
 // matrix whose lower triangle is given by rows. It is NaN if it finds none.
 //
-// The largest eigenvalue is convex in the matrix. The polynomial lies in the convex hull of its
+// The largest eigenvalue is convex in the matrix. Each polynomial lies in the convex hull of its
 // Bernstein coefficients, and the ball in that of ±√dim times the axes, so only these corners
 // are tested. The remainders are below the diagonal matrix of their row sums (Gershgorin).
 // So a large negative eigenvalue does no harm, as it would in a bound by norms.
@@ -43,7 +43,7 @@ func Ceiling(lower [][]Model) float64 {
 	remainders := make([]interval.Ball, n)
 	for i, row := range lower {
 		for j, x := range row {
-			dim = max(dim, len(x.space))
+			dim = max(dim, len(x.space)/spaceTerms)
 			remainders[i] = remainders[i].Add(interval.Ball{Mid: x.rad})
 			if j < i {
 				remainders[j] = remainders[j].Add(interval.Ball{Mid: x.rad})
@@ -63,12 +63,16 @@ func Ceiling(lower [][]Model) float64 {
 				}
 			}
 		}
+		var reaches [spaceTerms]interval.Ball
+		for k := range reaches {
+			reaches[k] = reach.Mul(weights[k])
+		}
 		for side := range max(2*dim, 1) {
 			copy(corner, base)
 			for i, row := range lower {
 				for j, x := range row {
-					if len(x.space) > 0 {
-						corner[i*n+j] = corner[i*n+j].Add(reach.Mul(interval.Ball{Mid: x.space[side/2] * float64(1-side%2*2)}))
+					for k := 0; k < spaceTerms && len(x.space) > 0; k++ {
+						corner[i*n+j] = corner[i*n+j].Add(reaches[k].Mul(interval.Ball{Mid: x.space[k*dim+side/2] * float64(1-side%2*2)}))
 					}
 				}
 			}

@@ -18,13 +18,16 @@ func exact(x float64) *big.Rat { return new(big.Rat).SetFloat64(x) }
 func value(x Model, s float64, z []float64, share float64) *big.Rat {
 	sum := new(big.Rat).Mul(exact(share), exact(x.rad))
 	t, next := exact(1), exact(s)
-	for _, c := range x.time {
-		sum.Add(sum, new(big.Rat).Mul(exact(c), t))
+	for k := range Degree + 1 {
+		if k < len(x.time) {
+			sum.Add(sum, new(big.Rat).Mul(exact(x.time[k]), t))
+		}
+		for j := 0; j < len(z) && k*len(z) < len(x.space); j++ {
+			term := new(big.Rat).Mul(exact(x.space[k*len(z)+j]), exact(z[j]))
+			sum.Add(sum, term.Mul(term, t))
+		}
 		after := new(big.Rat).Mul(exact(2*s), next)
 		t, next = next, after.Sub(after, t)
-	}
-	for j, c := range x.space {
-		sum.Add(sum, new(big.Rat).Mul(exact(c), exact(z[j])))
 	}
 	return sum
 }
@@ -41,7 +44,9 @@ func draw(random *rand.Rand, size float64) Model {
 		time = append(time, size*random.NormFloat64()/float64(k+1))
 	}
 	if random.IntN(2) == 0 {
-		space = []float64{size * random.NormFloat64(), size * random.NormFloat64()}
+		space = make([]float64, 2*spaceTerms)
+		k := 2 * random.IntN(spaceTerms)
+		space[k], space[k+1] = size*random.NormFloat64(), size*random.NormFloat64()
 	}
 	if random.IntN(3) == 0 {
 		rad = size * random.Float64()

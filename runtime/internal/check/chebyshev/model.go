@@ -9,8 +9,8 @@ import (
 	"example.com/contragen/runtime/interval"
 )
 
-// Degree is the highest degree in s.
-const Degree = 10
+// Degree is the highest degree in s. The terms in z have spaceTerms coefficients in s.
+const Degree, spaceTerms = 10, 3
 
 const (
 	// u is the unit roundoff.
@@ -20,13 +20,14 @@ const (
 	grow, tiny = 1 + 0x1p-20, 0x1p-400
 )
 
-// Model is the set of functions within rad of Σ time[k]·Tₖ(s) + Σ space[j]·z[j].
+// Model is the set of functions within rad of Σ time[k]·Tₖ(s) + Σ space[k·dim+j]·Tₖ(s)·z[j].
 // It is never changed. After an overflow, or outside a domain, its Range is invalid.
 type Model struct {
 	time, space []float64
 	rad         float64
-	// wave bounds the terms in T₁, T₂, …, and tilt those in z.
+	// wave bounds the terms in T₁, T₂, … alone, tilts[k] those in Tₖ and z, and tilt all those in z.
 	wave, tilt float64
+	tilts      [spaceTerms]float64
 }
 
 func newModel(time, space []float64, rad float64) Model {
@@ -35,11 +36,14 @@ func newModel(time, space []float64, rad float64) Model {
 		x.wave += math.Abs(c)
 	}
 	x.wave = float64(x.wave * grow)
-	if len(space) > 0 {
-		for _, c := range space {
-			x.tilt += float64(c * c)
+	dim := len(space) / spaceTerms
+	for k := 0; k < spaceTerms && dim > 0; k++ {
+		square := 0.0
+		for _, c := range space[k*dim:][:dim] {
+			square += float64(c * c)
 		}
-		x.tilt = float64(math.Sqrt(x.tilt)*grow) + tiny
+		x.tilts[k] = float64(math.Sqrt(square)*grow) + tiny
+		x.tilt += x.tilts[k]
 	}
 	return x
 }
@@ -52,7 +56,7 @@ func Constant(x interval.Ball) Model { return Model{time: []float64{x.Mid}, rad:
 
 // Coordinate is radius·z[j], for a z of dim entries.
 func Coordinate(j, dim int, radius float64) Model {
-	space := make([]float64, dim)
+	space := make([]float64, spaceTerms*dim)
 	space[j] = radius
 	return newModel([]float64{0}, space, 0)
 }
@@ -74,8 +78,8 @@ func (x Model) Widen(rad float64) Model {
 // Mul encloses x·y.
 func (x Model) Mul(y Model) Model { return Dot([]Model{x}, []Model{y}) }
 
-// Dot encloses Σ xs[i]·ys[i], by 2TᵢTⱼ = Tᵢ₊ⱼ + T|ᵢ₋ⱼ|. Terms above Degree, in s and z together,
-// or twice in z go to the radius. No product in a coefficient is rounded more than
+// Dot encloses Σ xs[i]·ys[i], by 2TᵢTⱼ = Tᵢ₊ⱼ + T|ᵢ₋ⱼ|. Terms of too high a degree in s,
+// or twice in z, go to the radius. No product in a coefficient is rounded more than
 // roundings times, so all coefficients together err by at most roundings·u·Σ size(x)·size(y).
 func Dot(xs, ys []Model) Model {
 	// sums[i+j] and differences[Degree+j-i] collect the products of coefficients.
@@ -92,12 +96,18 @@ func Dot(xs, ys []Model) Model {
 				difference[j] += product
 			}
 		}
-		space = addMultiple(addMultiple(space, x.time[0], y.space), y.time[0], x.space)
+		if len(x.space)+len(y.space) > 0 {
+			if space == nil {
+				space = make([]float64, max(len(x.space), len(y.space)))
+			}
+			rad += addMixed(space, x.time, y) + addMixed(space, y.time, x) + float64(x.tilt*y.tilt)
+			roundings += 2 * spaceTerms
+		}
 		degree = max(degree, len(x.time)+len(y.time)-2)
-		roundings += max(min(len(x.time), len(y.time)), min(len(space), 2))
+		roundings += min(len(x.time), len(y.time))
 		sizeX, sizeY := math.Abs(x.time[0])+x.wave+x.tilt, math.Abs(y.time[0])+y.wave+y.tilt
 		size += float64(sizeX * sizeY)
-		rad += float64(x.rad*(sizeY+y.rad)) + float64(sizeX*y.rad) + float64(x.wave*y.tilt) + float64(x.tilt*(y.wave+y.tilt))
+		rad += float64(x.rad*(sizeY+y.rad)) + float64(sizeX*y.rad)
 	}
 	time := make([]float64, min(degree, Degree)+1)
 	time[0] = (sums[0] + differences[Degree]) / 2
@@ -110,15 +120,30 @@ func Dot(xs, ys []Model) Model {
 	return newModel(time, space, float64((rad+float64(float64(roundings)*u*size)+tiny)*grow))
 }
 
-// addMultiple adds a·x to sum. An empty slice stands for zeros.
-func addMultiple(sum []float64, a float64, x []float64) []float64 {
-	if len(sum) == 0 && len(x) > 0 {
-		sum = make([]float64, len(x))
+// addMixed adds to sum the product of a polynomial with y's terms in z, and returns a bound of what does not fit.
+func addMixed(sum, time []float64, y *Model) (dropped float64) {
+	dim := len(y.space) / spaceTerms
+	for k := 0; k < spaceTerms && dim > 0; k++ {
+		var weights [spaceTerms]float64
+		for i, c := range time {
+			for _, degree := range [2]int{i + k, max(i-k, k-i)} {
+				if degree < spaceTerms {
+					weights[degree] += c
+				} else {
+					dropped += float64(math.Abs(c) * y.tilts[k])
+				}
+			}
+		}
+		for degree, weight := range weights {
+			if weight != 0 {
+				target := sum[degree*dim:][:dim]
+				for j, c := range y.space[k*dim:][:dim] {
+					target[j] += float64(weight * c / 2)
+				}
+			}
+		}
 	}
-	for j, b := range x {
-		sum[j] += float64(a * b)
-	}
-	return sum
+	return float64(dropped / 2)
 }
 
 // Moment holds T₀(s) to T_Degree(s), each to within 2⁻⁴⁵.
