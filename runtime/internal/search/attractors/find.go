@@ -14,7 +14,9 @@ import (
 
 const (
 	// The box gets up to maxSamples starts, a wave at a time, until their steps times the dimension pass maxWork.
-	maxSamples, wave, maxWork = 256, 8, 3_000_000
+	maxSamples, wave, maxWork = 256, 4, 3_000_000
+	// Only a given start is followed for more steps than this.
+	maxSampleSteps = 200_000
 	// Starts are put beside at most this many unstable equilibria.
 	maxSources = 16
 	// A solution that stays this many steps where another one wanders is taken to do the same.
@@ -30,7 +32,7 @@ func Find(ctx context.Context, pool parallel.Pool, m *model.Model, box [][2]floa
 	c := &catalogue{model: m.Middle(), box: box}
 	required, sources := len(starts), 0
 	starts = slices.Clone(starts)
-	for _, e := range simulate.Equilibria(c.model, box, starts[:min(required, wave)]...) {
+	for _, e := range simulate.Equilibria(c.model, box, starts[:min(required, maxSources)]...) {
 		if e.Stable {
 			c.addRest(simulate.Fate{Kind: simulate.Rests, Point: e.Point, Equilibrium: e})
 		} else if sources < maxSources {
@@ -49,13 +51,13 @@ func Find(ctx context.Context, pool parallel.Pool, m *model.Model, box [][2]floa
 		}
 		var fates [wave]simulate.Fate
 		var steps [wave]int
-		err := pool.Quiet().Each(ctx, len(part), func(_, i int) { fates[i], steps[i] = c.follow(part[i]) })
+		err := pool.Quiet().Each(ctx, len(part), func(_, i int) { fates[i], steps[i] = c.follow(part[i], i < required) })
 		if err != nil {
 			return nil, err
 		}
 		for i := range part {
 			c.add(ctx, fates[i])
-			if required <= 0 {
+			if i >= required {
 				work += steps[i] * m.Dim
 			}
 		}
@@ -93,14 +95,14 @@ type closedOrbit struct {
 	unit []float64
 }
 
-func (c *catalogue) follow(start []float64) (fate simulate.Fate, steps int) {
+func (c *catalogue) follow(start []float64, given bool) (fate simulate.Fate, steps int) {
 	stay := 0
 	fate = simulate.FateAmong(c.model, c.box, start, func(x []float64) bool {
 		steps, stay = steps+1, stay+1
 		if !slices.ContainsFunc(c.vague, func(f simulate.Fate) bool { return f.Kind == simulate.Wanders && near(f.Extent, x) }) {
 			stay = 0
 		}
-		return stay > lingering
+		return stay > lingering || steps > maxSampleSteps && !given
 	})
 	return fate, steps
 }

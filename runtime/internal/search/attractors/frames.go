@@ -88,7 +88,7 @@ func modulus(a *mat.Dense, floor float64) *mat.Dense {
 	root := mat.NewDense(m, m, nil)
 	for i, square := range values {
 		v := mat.NewVecDense(m, vectors[i])
-		root.RankOne(root, math.Pow(max(square, 0)+floor*floor, Power/2), v, v)
+		root.RankOne(root, math.Sqrt(max(square, 0)+floor*floor), v, v)
 	}
 	return root
 }

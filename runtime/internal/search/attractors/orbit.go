@@ -3,10 +3,8 @@ package attractors
 import (
 	"context"
 	"errors"
-	"os"
-"math"
+	"math"
 	"slices"
-	"strconv"
 
 	"example.com/contragen/runtime/internal/check/chebyshev"
 	"example.com/contragen/runtime/internal/check/orbit"
@@ -20,7 +18,7 @@ const (
 	// thoroughPieces is the least number of pieces there. Short ones make the tube thicker.
 	thoroughPieces = 384
 	// A period that is enclosed less tightly than this share is tried again with a better path.
-	periodWidth = 1e-7
+	periodWidth = 3e-7
 	// maxCuts is how often pieces are cut for the sake of the frame.
 	maxCuts = 4
 )
@@ -61,6 +59,14 @@ func OrbitTrap(ctx context.Context, s trap.Setting, fate simulate.Fate) (*orbit.
 
 func sharp(f trap.Facts) bool { return f.Period.Hi-f.Period.Lo <= periodWidth*f.Period.Lo }
 
+// better puts a sharp period before a thick tube.
+func better(a, b trap.Facts) bool {
+	if sharp(a) != sharp(b) {
+		return sharp(a)
+	}
+	return a.OuterVolume > b.OuterVolume
+}
+
 // units returns the size of each variable on an orbit. One that hardly moves gets its share of the domain.
 func units(domain, extent [][2]float64) (unit []float64) {
 	largest := 0.0
@@ -89,16 +95,17 @@ type designer struct {
 
 // tryPulls tries sections from nearly isochrons to nearly perpendicular.
 func (d *designer) tryPulls(ctx context.Context, l loop) {
-	for _, pull := range [...]float64{4, 0.7, 20, 150} {
+	const lastResort = 150
+	for _, pull := range [...]float64{4, 0.7, 20, lastResort} {
+		if pull == lastResort && d.best != nil {
+			return
+		}
 		e, facts, err := d.design(ctx, l, pull)
 		if err != nil {
 			d.failure = err
-			if Debug {
-				println("  ", err.Error())
-			}
 			continue
 		}
-		if d.best == nil || sharp(facts) && !sharp(d.facts) || sharp(facts) == sharp(d.facts) && facts.OuterVolume > d.facts.OuterVolume {
+		if d.best == nil || better(facts, d.facts) {
 			d.best, d.facts = e, facts
 		}
 		if d.Model.Dim > thorough && (sharp(facts) || len(d.Model.Ranges()) > 0) {
@@ -116,7 +123,7 @@ func (d *designer) design(ctx context.Context, l loop, pull float64) (*orbit.Evi
 	}
 	rounds := 2
 	if d.Model.Dim <= thorough {
-		rounds = 5
+		rounds = 4
 	}
 	proved, err := widen(ctx, d.Setting, e, gauges, rate/3, rounds)
 	if err != nil {
@@ -142,9 +149,6 @@ func (d *designer) resolve(ctx context.Context, l loop, pull, rate float64) (*or
 		for i := 0; i < len(gauges) && err == nil; i++ {
 			lag += max(gauges[i].lag(rate/2), 0)
 		}
-		if Debug {
-			println("  pull", pull, "pieces", len(gauges), "lag", lag/(rate*l.period), "rateT", rate*l.period)
-		}
 		if lag < rate*l.period/4 || lag > before/2 || cuts == maxCuts || err != nil {
 			return e, gauges, err
 		}
@@ -159,15 +163,6 @@ func (d *designer) resolve(ctx context.Context, l loop, pull, rate float64) (*or
 		l.arcs, before = arcs, lag
 	}
 }
-
-var Debug = os.Getenv("DEBUG") != ""
-var Power = func() float64 {
-	x, err := strconv.ParseFloat(os.Getenv("POWER"), 64)
-	if err != nil {
-		return 1
-	}
-	return x
-}()
 
 // Points returns states along the path of evidence that has passed the check, one after the other
 // and close enough to draw. The last is the first.

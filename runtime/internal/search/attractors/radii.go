@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-"os" //DBG
 
 	"example.com/contragen/runtime/internal/check/orbit"
 	"example.com/contragen/runtime/internal/check/trap"
@@ -170,9 +169,6 @@ func widen(ctx context.Context, s trap.Setting, e *orbit.Evidence, gauges []gaug
 			}
 			e.Radii = plan(gauges, rate, period)
 		}
-		if os.Getenv("DUMP") != "" && (e.Radii == nil || round == rounds) { //DBG
-			for i, g := range gauges { if i%(len(gauges)/50) == 0 || len(os.Getenv("DUMP"))>1 { b := breadth(e, i, slices.Repeat([]float64{1}, e.Dim)); r := 0.0; if e.Radii != nil { r = e.Radii[i] }; fmt.Printf("%d h %.2g x %.5g E %.1e def %.1e lim %.1e R %.1e %.2g\n", i, g.duration, []float64{e.Path[i*e.Dim*10], e.Path[i*e.Dim*10+10]}, b, g.Defect, g.limit, r, g.readings) } } //DBG
-		} //DBG
 		if e.Radii == nil {
 			return nil, errNoTube
 		}

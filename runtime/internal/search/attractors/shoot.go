@@ -9,6 +9,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"example.com/contragen/runtime/internal/check/orbit"
@@ -77,6 +78,10 @@ func (c *collocator) shoot(ctx context.Context, start []float64, period, toleran
 		}
 		size := linear.Norm(gap)
 		if round > 0 && (size < tolerance || size < 1e-8 && size > last/4) {
+			turns := c.turns(arcs, period)
+			if turns > 1 {
+				return c.shoot(ctx, start, period/turns, tolerance)
+			}
 			decay := -math.Log(largestMultiplier(monodromy, flow))
 			if !(decay > leastDecay) {
 				return loop{}, fmt.Errorf("the orbit does not seem exponentially stable: one period multiplies a disturbance by about %.7g", math.Exp(-decay))
@@ -97,6 +102,23 @@ func (c *collocator) shoot(ctx context.Context, start []float64, period, toleran
 		}
 	}
 	return loop{}, errors.New("no isolated periodic orbit is near the oscillation")
+}
+
+// turns returns a small number of times that closed arcs run through one loop, or 1.
+func (c *collocator) turns(arcs []arc, period float64) float64 {
+	for _, count := range [...]float64{2, 3, 5, 7} {
+		time, i := period/count, 0
+		for ; time > arcs[i].duration; i++ {
+			time -= arcs[i].duration
+		}
+		x, _ := arcs[i].at(2*time/arcs[i].duration - 1)
+		floats.Sub(x, arcs[0].start)
+		floats.Div(x, c.unit)
+		if linear.Norm(x) < 1e-6 {
+			return count
+		}
+	}
+	return 1
 }
 
 // closing returns the changes of the start, across the flow, and of the period that close a gap to first order.

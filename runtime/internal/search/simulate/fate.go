@@ -86,7 +86,9 @@ func (s *follower) follow(start []float64, budget int) Fate {
 		return Fate{Point: slices.Clone(start)}
 	}
 	last := newStretch(s.integrator, s.box)
-	for steps := 48; budget > 0; {
+	// A solution that keeps closing in on an orbit may go into debt, unless only its rest is of interest.
+	credit := 10 * (budget - briefSteps)
+	for steps, closing := 48, false; budget > 0 || closing && budget > -credit; {
 		now := newStretch(s.integrator, last.extent)
 		// At rest the steps grow without bound.
 		for left := steps; left > 0 && now.period == 0 && s.h <= 1e200; left-- {
@@ -104,11 +106,12 @@ func (s *follower) follow(start []float64, budget int) Fate {
 		if math.Abs(now.period-last.period) < 1e-3*now.period && (now.miss > nearMiss || now.miss > 0.999*last.miss) {
 			return Fate{Kind: Oscillates, Point: now.anchor, Period: now.least, Extent: now.extent}
 		}
+		closing = now.miss < 0.9*last.miss || now.period > 0
 		if now.period == 0 {
 			steps = min(steps+steps/2, fullSteps/2)
 		}
 		if s.h > 1e200 {
-			s.h, budget = 1e200, budget/2
+			s.h, budget, closing = 1e200, budget/2, false
 		}
 		if s.rests(now.size(s.frame)) {
 			return Fate{Kind: Rests, Point: slices.Clone(s.rest.Point), Equilibrium: s.rest.Equilibrium}
