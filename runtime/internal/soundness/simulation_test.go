@@ -12,11 +12,13 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"example.com/contragen/runtime/internal/check/certificate"
 	"example.com/contragen/runtime/internal/check/cpa"
+	"example.com/contragen/runtime/internal/check/gridtrap"
 	"example.com/contragen/runtime/internal/check/model"
 	"example.com/contragen/runtime/internal/check/theorem"
+	"example.com/contragen/runtime/internal/check/trap"
 	"example.com/contragen/runtime/internal/fixture/systems"
+	"example.com/contragen/runtime/internal/search/collocate"
 	"example.com/contragen/runtime/internal/search/pipeline"
 	"example.com/contragen/runtime/verifier"
 )
@@ -60,7 +62,7 @@ func (f field) step(x []float64) (next []float64, speed float64) {
 // search runs the prover with small grids and a small budget for growth.
 func search(t *testing.T, m *model.Model, adjust func(*pipeline.Job)) *pipeline.Result {
 	t.Helper()
-	job := pipeline.Job{Model: m, Spec: m.Definition.Settings, Pool: pool(), Bound: cpa.Sharp, Grow: true}
+	job := pipeline.Job{Job: collocate.Job{Model: m, Spec: m.Definition.Settings, Pool: pool(), Bound: cpa.Sharp}, Grow: true}
 	job.Spec.Vertices, job.Spec.GrowthSteps = slices.Repeat([]int{[]int{1: 400, 120, 30, 14}[m.Dim]}, m.Dim), effort(40_000)
 	job.Spec.Near = make([]float64, m.Dim)
 	if adjust != nil {
@@ -93,7 +95,7 @@ func TestTheoremsAgreeWithSimulation(t *testing.T) {
 			random := rand.New(rand.NewPCG(3, uint64(k)))
 			values := coefficients(random, v, 1.5, 0)
 			th := mustProve(t, bind(t, v, values), nil)
-			confirm(t, random, th, th.Parts[0], polynomialField(v, values))
+			confirm(t, random, th, 0, polynomialField(v, values))
 			confirmVolumes(t, random, th)
 		})
 	}
@@ -105,7 +107,7 @@ func TestTheoremsAgreeWithSimulation(t *testing.T) {
 				values[p.Name] = fmt.Sprintf("%.2f", uniform(random, -0.5, 0.5))
 			}
 			th := mustProve(t, bind(t, systems.Get("functions"), values), func(job *pipeline.Job) { job.Spec.GrowthSteps /= 8 })
-			confirm(t, random, th, th.Parts[0], functionsField(values))
+			confirm(t, random, th, 0, functionsField(values))
 			confirmVolumes(t, random, th)
 		})
 	}
@@ -124,11 +126,11 @@ func TestTheoremHoldsAcrossARange(t *testing.T) {
 	fast["c1"], fast["a12"], fast["a21"] = "[-4, 4]", "8", "-8"
 	for _, values := range []set{fast, wide} {
 		th := mustProve(t, bind(t, systems.Get("plane"), values), nil)
-		for _, k := range slices.Compact([]int{0, len(th.Parts) - 1}) {
+		for _, k := range slices.Compact([]int{0, len(th.Certificate.Pieces) - 1}) {
 			r := th.Certificate.Pieces[k].Ranges[0]
 			for _, c := range []float64{r.Lo, r.Hi} {
 				values["c1"] = strconv.FormatFloat(c, 'g', -1, 64)
-				confirm(t, random, th, th.Parts[k], polynomialField(systems.Get("plane"), values))
+				confirm(t, random, th, k, polynomialField(systems.Get("plane"), values))
 			}
 		}
 		confirmVolumes(t, random, th)
@@ -160,32 +162,33 @@ func members(t *testing.T, random *rand.Rand, box [][2]float64, contains func([]
 	return states
 }
 
-// confirm tests a theorem's statements for one value of the parameters, which belongs to a part.
-func confirm(t *testing.T, random *rand.Rand, th *theorem.Theorem, part theorem.Part, f field) {
-	claim, k := th.Certificate.Weakest(), part.Invariant
+// confirm tests a theorem's statements for one value of the parameters, which belongs to a piece.
+func confirm(t *testing.T, random *rand.Rand, th *theorem.Theorem, piece int, f field) {
+	claim, proved, evidence := th.Weakest(0), th.Traps(0)[piece], onGrid(th.Certificate.Pieces[piece])
+	inK := func(x []float64) bool { return proved.Contains(trap.Invariant, x) }
 	for _, start := range members(t, random, th.Certificate.Domain, th.InBasin, effort(160)) {
 		x, speed := f.step(start)
 		for steps := 0; speed > 1e-10 && steps < 20_000; steps++ {
 			x, speed = f.step(x)
 		}
-		for r, side := range claim.Equilibrium {
+		for r, side := range claim.Enclosure {
 			if !(side.Lo-1e-8 <= x[r] && x[r] <= side.Hi+1e-8) {
-				t.Fatalf("%v is in the proved basin, but goes to %v and not to %v", start, x, claim.Equilibrium)
+				t.Fatalf("%v is in the proved basin, but goes to %v and not to %v", start, x, claim.Enclosure)
 			}
 		}
 	}
-	for i, start := range members(t, random, k.Grid.Box(), k.Contains, effort(600)) {
+	for i, start := range members(t, random, evidence.Lyapunov.Grid.Box(), inK, effort(600)) {
 		for x, steps := start, 0; steps < 10 && i < effort(200); steps++ {
-			if x, _ = f.step(x); !k.Contains(x) {
+			if x, _ = f.step(x); !inK(x) {
 				t.Fatalf("the solution from %v leaves K at %v", start, x)
 			}
 		}
-		p, derivative := interpolate(th.Certificate.Metric, start, f(start))
-		if answer := th.Metric(start); answer != nil && !floats.EqualApprox(slices.Concat(answer...), p.RawMatrix().Data, 1e-9) {
+		p, derivative := interpolate(evidence.Metric, start, f(start))
+		if answer := proved.Metric(start); !floats.EqualApprox(slices.Concat(answer...), p.RawMatrix().Data, 1e-9) {
 			t.Fatalf("P(%v) is %v, but the query gives %v", start, p.RawMatrix().Data, answer)
 		}
-		if rate := contractionRate(p, derivative, f.jacobian(start)); !(rate >= part.Found.Rate*(1-1e-6) && part.Found.Rate >= claim.Rate) {
-			t.Fatalf("the rate at %v is %g, but %g is claimed", start, rate, part.Found.Rate)
+		if rate := contractionRate(p, derivative, f.jacobian(start)); !(rate >= proved.Facts().Rate*(1-1e-6) && proved.Facts().Rate >= claim.Rate) {
+			t.Fatalf("the rate at %v is %g, but %g is claimed", start, rate, proved.Facts().Rate)
 		}
 	}
 }
@@ -204,7 +207,7 @@ func (f field) jacobian(x []float64) *mat.Dense {
 }
 
 // interpolate returns P at x, and its derivative along a velocity.
-func interpolate(metric certificate.Field, x, velocity []float64) (p, derivative *mat.Dense) {
+func interpolate(metric gridtrap.Field, x, velocity []float64) (p, derivative *mat.Dense) {
 	g, n := metric.Grid, len(x)
 	vertex, fractions := g.Size, make([]float64, n)
 	for r := range n {
@@ -258,8 +261,8 @@ func confirmVolumes(t *testing.T, random *rand.Rand, th *theorem.Theorem) {
 		contains func([]float64) bool
 		claimed  float64
 	}{
-		{"K", th.Parts[0].Invariant.Grid.Box(), th.InInvariantSet, c.InvariantVolume},
-		{"the basin", c.Domain, th.InBasin, c.BasinVolume},
+		{"K", onGrid(c.Pieces[0]).Lyapunov.Grid.Box(), th.InInvariantSet, th.Total().Invariant},
+		{"the basin", c.Domain, th.InBasin, th.Total().Basin},
 	} {
 		samples, hits, whole := effort(40_000), 0, 1.0
 		for range samples {
@@ -271,7 +274,7 @@ func confirmVolumes(t *testing.T, random *rand.Rand, th *theorem.Theorem) {
 		share := float64(hits) / float64(samples)
 		doubt := 4*math.Sqrt(share*(1-share)/float64(samples)) + 10/float64(samples)
 		// What several pieces share is counted in whole boxes.
-		least := 0.9 - 0.2*float64(count(len(th.Parts) > 1))
+		least := 0.9 - 0.2*float64(count(len(th.Certificate.Pieces) > 1))
 		if s.claimed > whole*(share+doubt) || s.claimed < least*whole*(share-doubt) {
 			t.Errorf("%s has the volume %g ± %g, and %g is claimed", s.name, whole*share, whole*doubt, s.claimed)
 		}

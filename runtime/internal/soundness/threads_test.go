@@ -24,7 +24,7 @@ func TestCertificatesAreTheSameForAnyThreadCount(t *testing.T) {
 			if err := c.Write(&file); err != nil {
 				t.Fatal(err)
 			}
-			if len(c.Pieces[0].Boxes) == 0 {
+			if c.Pieces[0].Attractors[0].Reach.Boxes() == 0 {
 				t.Errorf("%s: no box was grown", name)
 			}
 			if first == nil {

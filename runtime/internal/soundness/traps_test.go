@@ -5,17 +5,20 @@ import (
 	"math"
 	"slices"
 	"testing"
-	"time"
 
 	"example.com/contragen/runtime/internal/check/certificate"
 	"example.com/contragen/runtime/internal/check/cpa"
-	"example.com/contragen/runtime/internal/check/flow"
+	"example.com/contragen/runtime/internal/check/gridtrap"
 	"example.com/contragen/runtime/internal/check/model"
+	"example.com/contragen/runtime/internal/check/reach"
 	"example.com/contragen/runtime/internal/check/sublevel"
 	"example.com/contragen/runtime/internal/check/theorem"
+	"example.com/contragen/runtime/internal/check/trap"
 	"example.com/contragen/runtime/internal/fixture/systems"
+	"example.com/contragen/runtime/internal/search/pilot"
 	"example.com/contragen/runtime/internal/search/pipeline"
 	"example.com/contragen/runtime/internal/support/grid"
+	"example.com/contragen/runtime/interval"
 	"example.com/contragen/runtime/verifier"
 )
 
@@ -31,20 +34,29 @@ func byHand(t *testing.T, m *model.Model, vertices int, v func([]float64) float6
 	box := slices.Clone(m.Definition.Settings.Box)
 	g := cover(t, box, slices.Repeat([]int{vertices}, m.Dim))
 	values := tabulate(g, func(x []float64) []float64 { return []float64{v(x)} })
-	return &certificate.Certificate{
-		System: theorem.Describe(m), Bound: string(cpa.Sharp), Scale: slices.Repeat([]float64{1}, m.Dim), Domain: box,
-		Metric: certificate.Field{Grid: g, Values: tabulate(g, func([]float64) []float64 { return diagonal(m.Dim, 1) })},
-		Pieces: []certificate.Piece{{
-			Ranges: m.Ranges(), Lyapunov: certificate.Field{Grid: g, Values: values}, Level: level, OuterLevel: outer,
-			Seed: values.Block.Index(slices.Index(values.Data, slices.Min(values.Data))),
-		}},
+	d := m.Definition
+	evidence := &gridtrap.Evidence{
+		Bound: cpa.Sharp, Scale: slices.Repeat([]float64{1}, m.Dim), Level: level, OuterLevel: outer,
+		Metric:   gridtrap.Field{Grid: g, Values: tabulate(g, func([]float64) []float64 { return diagonal(m.Dim, 1) })},
+		Lyapunov: gridtrap.Field{Grid: g, Values: values}, Seed: values.Block.Index(slices.Index(values.Data, slices.Min(values.Data))),
 	}
+	return &certificate.Certificate{
+		System: certificate.System{Name: d.Name, Hash: d.Hash, Written: m.Written()}, Domain: box,
+		Pieces: []certificate.Piece{{Ranges: m.Ranges(), Attractors: []certificate.Attractor{{Trap: evidence}}}},
+	}
+}
+
+// onGrid returns the first trap of a piece, which is the paper's.
+func onGrid(p certificate.Piece) *gridtrap.Evidence { return p.Attractors[0].Trap.(*gridtrap.Evidence) }
+
+func setting(m *model.Model) trap.Setting {
+	return trap.Setting{Model: m, Domain: m.Definition.Settings.Box, Pool: pool(), Pilots: pilot.All()}
 }
 
 // establish returns the theorem, or nil if the evidence is rejected.
 func establish(t *testing.T, m *model.Model, c *certificate.Certificate) *theorem.Theorem {
 	t.Helper()
-	th, err := theorem.Establish(t.Context(), pool(), m, c)
+	th, err := theorem.Establish(t.Context(), setting(m), c)
 	if rejection := new(theorem.Rejection); err != nil && !errors.As(err, &rejection) {
 		t.Fatal(err)
 	}
@@ -53,7 +65,7 @@ func establish(t *testing.T, m *model.Model, c *certificate.Certificate) *theore
 
 // boxAround names the box of a depth that holds x.
 func boxAround(domain [][2]float64, x []float64, depth int) uint64 {
-	box, sides := flow.Root, slices.Clone(domain)
+	box, sides := uint64(1), slices.Clone(domain)
 	for d := range depth {
 		side := &sides[d%len(x)]
 		middle := (side[0] + side[1]) / 2
@@ -90,7 +102,7 @@ func TestHiddenFaultsAreRejected(t *testing.T) {
 	t.Parallel()
 	evidence := func(m *model.Model) map[string]*certificate.Certificate {
 		grown := byHand(t, m, coarse, squaredNorm, 0.04, 0.09)
-		grown.Pieces[0].Boxes = []uint64{boxAround(grown.Domain, stranded[1], 12)}
+		grown.Pieces[0].Attractors[0].Reach = reach.FromVersion1([]uint64{boxAround(grown.Domain, stranded[1], 12)})
 		return map[string]*certificate.Certificate{
 			"K":             byHand(t, m, coarse, squaredNorm, 0.5, 0.5),
 			"the outer set": byHand(t, m, coarse, squaredNorm, 0.04, 0.5),
@@ -168,9 +180,14 @@ func TestUnstableOriginsAreRejected(t *testing.T) {
 	}
 }
 
-func hurry(job *pipeline.Job) {
-	job.TimeLimit, job.Spec.GrowthSteps = time.Second, 5000
-	job.Spec.Vertices = slices.Repeat([]int{64}, job.Model.Dim)
+// briefly gives the search small budgets that count work, so that a busy machine proves no less.
+func briefly(onGrid bool) func(*pipeline.Job) {
+	return func(job *pipeline.Job) {
+		job.Spec.GrowthSteps, job.Spec.Vertices = 5000, nil
+		if onGrid {
+			job.Spec.Vertices = slices.Repeat([]int{64}, job.Model.Dim)
+		}
+	}
 }
 
 func TestTheSearchIsNotFooled(t *testing.T) {
@@ -181,9 +198,19 @@ func TestTheSearchIsNotFooled(t *testing.T) {
 	for name, values := range hidden {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			th := search(t, bind(t, systems.Get("traps"), values), hurry).Theorem
-			if th != nil && slices.ContainsFunc(stranded, th.InBasin) {
-				t.Errorf("one of %v is in the proved basin", stranded)
+			for _, onGrid := range []bool{true, false} {
+				result := search(t, bind(t, systems.Get("traps"), values), func(job *pipeline.Job) {
+					briefly(onGrid)(job)
+					job.States = [][]interval.Interval{{interval.Point(0.42), {}}, {interval.Point(0.5), {}}}
+				})
+				// Away from the fault the focus is sound, unless the fault overflows everywhere.
+				th := result.Theorem
+				if th == nil && name != "bump that overflows" {
+					t.Errorf("on a grid: %v: the origin is not proved: %s", onGrid, result.Failure.Reason)
+				}
+				if th != nil && (slices.ContainsFunc(stranded, th.InBasin) || !th.InBasin([]float64{0.01, 0})) {
+					t.Errorf("on a grid: %v: one of %v is in the proved basin, or it is empty", onGrid, stranded)
+				}
 			}
 		})
 	}
@@ -191,7 +218,8 @@ func TestTheSearchIsNotFooled(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			// Another equilibrium may be proved, as a pitchfork has two that are stable.
-			if th := search(t, bind(t, s.verifier, s.values), hurry).Theorem; th != nil && th.InBasin(make([]float64, len(th.Certificate.Domain))) {
+			th := search(t, bind(t, s.verifier, s.values), briefly(false)).Theorem
+			if th != nil && th.InBasin(make([]float64, len(th.Certificate.Domain))) {
 				t.Error("the origin is in the proved basin")
 			}
 		})
@@ -204,20 +232,20 @@ func TestOnlyTheSeedsWellIsClaimed(t *testing.T) {
 	m := bind(t, systems.Get("line"), set{"a11": "1", "b2": "-1"})
 	wells := func(level, outer float64) *certificate.Certificate {
 		c := byHand(t, m, 400, func(x []float64) float64 { return (x[0]*x[0] - 1) * (x[0]*x[0] - 1) }, level, outer)
-		c.Pieces[0].Seed[0] = 300
+		onGrid(c.Pieces[0]).Seed[0] = 300
 		return c
 	}
 	th := establish(t, m, wells(0.19*0.19, 0.81))
 	if th == nil || !th.InInvariantSet([]float64{1}) || th.InBasin([]float64{-1}) || th.InBasin([]float64{0}) {
 		t.Fatal("the theorem is not about the well at 1 alone")
 	}
-	for _, volume := range [][2]float64{{th.InvariantVolume, math.Sqrt(1.19) - 0.9}, {th.BasinVolume, math.Sqrt(1.9) - math.Sqrt(0.1)}} {
+	for _, volume := range [][2]float64{{th.Total().Invariant, math.Sqrt(1.19) - 0.9}, {th.Total().Basin, math.Sqrt(1.9) - math.Sqrt(0.1)}} {
 		// The sets are those of the interpolated V, so they differ a little.
 		if math.Abs(volume[0]-volume[1]) > 1e-3 {
 			t.Errorf("the volume %g is claimed of %g", volume[0], volume[1])
 		}
 	}
-	if e := th.Parts[0].Found.Equilibrium[0]; !e.Contains(1) || e.Hi-e.Lo > 1e-14 {
+	if e := th.Traps(0)[0].Facts().Enclosure[0]; !e.Contains(1) || e.Hi-e.Lo > 1e-14 {
 		t.Errorf("the equilibrium 1 is enclosed in %v", e)
 	}
 	for name, c := range map[string]*certificate.Certificate{"K": wells(1.1, 1.1), "the outer set": wells(0.03, 1.1)} {
@@ -239,13 +267,12 @@ func TestOnlyWhatEveryPieceProvesIsClaimed(t *testing.T) {
 		if th == nil {
 			t.Fatal("the evidence is rejected")
 		}
-		th.State()
-		if th.InBasin([]float64{1.1}) || !th.InBasin([]float64{0.9}) || th.BasinVolume > 2 || th.BasinVolume < 1.8 {
-			t.Errorf("the basin, of volume %g, is not that of the weaker piece", th.BasinVolume)
+		if th.InBasin([]float64{1.1}) || !th.InBasin([]float64{0.9}) || th.Total().Basin > 2 || th.Total().Basin < 1.8 {
+			t.Errorf("the basin, of volume %g, is not that of the weaker piece", th.Total().Basin)
 		}
 		// The rate at x is -a - 3x².
-		if th.InInvariantSet([]float64{0.6}) || th.InvariantVolume > 1 || c.Weakest().Rate > 0.15 {
-			t.Errorf("K has the volume %g and the rate %g", th.InvariantVolume, c.Weakest().Rate)
+		if th.InInvariantSet([]float64{0.6}) || th.Total().Invariant > 1 || th.Weakest(0).Rate > 0.15 {
+			t.Errorf("K has the volume %g and the rate %g", th.Total().Invariant, th.Weakest(0).Rate)
 		}
 		slices.Reverse(c.Pieces)
 	}

@@ -17,6 +17,9 @@ import (
 	"strings"
 	"testing"
 
+	"example.com/contragen/runtime/internal/check/gridtrap"
+	"example.com/contragen/runtime/internal/check/model"
+	"example.com/contragen/runtime/internal/check/trap"
 	"example.com/contragen/runtime/internal/support/grid"
 	"example.com/contragen/runtime/interval"
 	"example.com/contragen/runtime/system"
@@ -29,28 +32,34 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-func counting(width int, vertices ...int) Field {
+func counting(width int, vertices ...int) gridtrap.Field {
 	g := must(grid.Cover([][2]float64{{-1, 1}, {0, 0.3}}, vertices))
 	values := &grid.Values{Block: g.Vertices(), Width: width}
 	for i := range width * g.Vertices().Count() {
 		values.Data = append(values.Data, float64(i))
 	}
-	return Field{g, values}
+	return gridtrap.Field{Grid: g, Values: values}
 }
 
 func example() *Certificate {
-	piece := func(k float64, boxes ...uint64) Piece {
-		return Piece{
-			Ranges: []interval.Interval{{Lo: k, Hi: k + 1}}, Lyapunov: counting(1, 3, 2), Seed: grid.Index{2, 1},
-			Level: k + 0.1, OuterLevel: k + 0.2, Boxes: boxes,
-			Claim: Claim{k + 0.3, k + 0.4, k + 0.5, k + 0.6, k + 0.7, []interval.Interval{{Lo: -1, Hi: 2}, {Lo: 3, Hi: 4}}},
+	metric, box := counting(3, 4, 5), []interval.Interval{{Lo: -1, Hi: 2}, {Lo: 3, Hi: 4}}
+	piece := func(k float64) Piece {
+		attractor := Attractor{
+			Trap: &gridtrap.Evidence{
+				Bound: "sharp", Scale: []float64{1, 2}, Metric: metric, Lyapunov: counting(1, 3, 2), Seed: grid.Index{2, 1}, Level: k + 0.1, OuterLevel: k + 0.2,
+			},
+			Claim: Claim{Volumes: Volumes{k + 0.3, k + 0.4}, OuterVolume: k + 0.5, Rate: k + 0.6, Margin: k + 0.7, Enclosure: box},
 		}
+		second := attractor
+		second.Claim.Period, second.Claim.Robustness = interval.Interval{Lo: 5, Hi: 6}, trap.Robustness{Near: box, Overshoot: 7, Rate: 8, Disturbance: 9}
+		return Piece{Ranges: []interval.Interval{{Lo: k, Hi: k + 1}}, Attractors: []Attractor{attractor, second}}
 	}
 	return &Certificate{
-		System: System{"a<b", "hash", "v1", []string{"θ", "y"}, []string{"y", "-θ - ε*y"}, []system.Binding{{Name: "ε", Formula: "[0, 2]"}}},
-		Bound:  "sharp", Scale: []float64{1, 2}, Domain: [][2]float64{{-3, 4}, {-5, 6}},
-		Metric: counting(3, 4, 5), Pieces: []Piece{piece(0, 1, math.MaxUint64), piece(1)},
-		InvariantVolume: 0.25, BasinVolume: 0.75,
+		System: System{"a<b", "hash", "v1", model.Written{
+			Variables: []string{"θ", "y"}, Equations: []string{"y", "-θ - ε*u"}, Parameters: []model.Named{{Name: "ε", Formula: "[0, 2]"}},
+			Networks: []model.Network{{Name: "n", Inputs: []string{"y"}, Outputs: []string{"u"}, Weights: []float64{0.5}}},
+		}},
+		Domain: [][2]float64{{-3, 4}, {-5, 6}}, All: true, Pieces: []Piece{piece(0), piece(1)}, Shared: []Volumes{{0.25, 0.75}, {1, 2}},
 		Fits: Fits{
 			Parameters: []system.Binding{{Name: "ε", Formula: "1"}},
 			Metric:     map[string][]float64{"kernel": {6, 4}, "centres": {1, 2, 3}, "weights": {4}},
@@ -92,11 +101,16 @@ func TestRoundTrip(t *testing.T) {
 	want := example()
 	data := encode(want)
 	path := save(t.TempDir(), data)
-	if got := must(Read(path)); !reflect.DeepEqual(got, want) || !bytes.Equal(encode(got), data) {
+	got := must(Read(path))
+	if !reflect.DeepEqual(got.Pieces[1].Attractors[1].Claim, want.Pieces[1].Attractors[1].Claim) || !bytes.Equal(encode(got), data) {
 		t.Errorf("read %+v, want %+v", got, want)
 	}
 	entries := unpack(data)
-	delete(entries, "p")
+	if entries["piece1_p"] != nil || entries["piece1_p_same_as"] == nil {
+		t.Error("a shared metric is stored twice")
+	}
+	delete(entries, "piece0_p")
+	want.System.Networks[0].Weights = nil
 	s, fits, err := ReadFits(save(t.TempDir(), pack(entries)))
 	if err != nil || !reflect.DeepEqual(s, want.System) || !reflect.DeepEqual(fits, want.Fits) {
 		t.Errorf("ReadFits gave %+v, %+v, %v", s, fits, err)
@@ -112,22 +126,25 @@ func TestMalformedEntries(t *testing.T) {
 		return func(e entries) { e[name] = bytes.Replace(e[name], []byte(old), []byte(with), 1) }
 	}
 	edits := map[string]func(entries){
-		`"version": unknown format version 2`:           func(e entries) { setLast("version", 2)(e); delete(e, "text") },
-		`"pieces": a certificate has 0 to 4096`:         setLast("pieces", 1<<40),
-		`"piece2_ranges": it is missing`:                setLast("pieces", 3),
-		`"p": it has the shape (3, 4, 5), and must`:     setLast("p_size", 4),
-		`not exact floating-point numbers`:              setLast("p_origin", math.Float64bits(1e-30)),
-		`"piece1_v": piece1_v_origin`:                   setLast("piece1_v_step", math.Float64bits(math.NaN())),
-		`"piece0_seed": [2 2] is not a vertex`:          setLast("piece0_seed", 2),
-		`"piece0_level": it has the type "<i8"`:         replace("piece0_level", "<f8", "<i8"),
-		`"piece0_boxes": it has the shape (999999999,)`: replace("piece0_boxes", "(2,), }        ", "(999999999,), }"),
-		`"text": it is not the expected JSON`:           replace("text", `"name":`, `"name";`),
-		`"text": it is not UTF-8`:                       replace("text", "hash", "\xffash"),
-		`"text": it has 0 variables and 2 equations`:    replace("text", "variables", "variablez"),
+		`"version": unknown format version 3`:              func(e entries) { setLast("version", 3)(e); delete(e, "text") },
+		`"pieces": it must be from 0 to 4096`:              setLast("pieces", 1<<40),
+		`"attractors": it must be from 0 to 1024`:          setLast("attractors", 1<<63),
+		`"piece0_required": it must be from 0 to`:          setLast("piece0_required", 1<<40),
+		`"piece2_ranges": it is missing`:                   setLast("pieces", 3),
+		`"piece0_p": it has the shape (3, 4, 5), and must`: setLast("piece0_p_size", 4),
+		`not exact floating-point numbers`:                 setLast("piece0_p_origin", math.Float64bits(1e-30)),
+		`the kind of trap "grip" is unknown`:               replace("piece0_trap", "grid", "grip"),
+		`"piece9_p": it is missing`:                        replace("piece1_p_same_as", "piece0", "piece9"),
+		`"piece1_v": piece1_v_origin`:                      setLast("piece1_v_step", math.Float64bits(math.NaN())),
+		`"piece0_seed": [2 2] is not a vertex`:             setLast("piece0_seed", 2),
+		`"piece0_level": it has the type "<i8"`:            replace("piece0_level", "<f8", "<i8"),
+		`"text": it is not the expected JSON`:              replace("text", `"name":`, `"name";`),
+		`"text": it is not UTF-8`:                          replace("text", "hash", "\xffash"),
+		`unknown field "variablez"`:                        replace("text", "variables", "variablez"),
 	}
 	for name := range unpack(encode(example())) {
 		if !strings.HasPrefix(name, "fit_") {
-			edits[`"`+name+`": it is missing`] = func(e entries) { delete(e, name) }
+			edits[`"`+strings.TrimSuffix(name, "_same_as")+`": it is missing`] = func(e entries) { delete(e, name) }
 		}
 	}
 	dir := t.TempDir()
@@ -144,6 +161,62 @@ func TestMalformedEntries(t *testing.T) {
 	}
 }
 
+// Each text shows Python's reader another system than Go's, or none.
+func TestAmbiguousTextIsRejected(t *testing.T) {
+	const system = `"variables": ["x"], "equations": ["-x"], "parameters": [{"name": "k", "formula": "1"}]`
+	if err := new(text).parse([]byte("{" + system + "}\n")); err != nil {
+		t.Fatal(err)
+	}
+	for _, words := range []string{
+		`{"equations": ["x"], ` + system + `}`,
+		`{` + system + `, "Equations": ["x"]}`,
+		`{` + system + `, "equationſ": ["x"]}`,
+		`{` + system + `, "\u0065quations": ["x"]}`,
+		`{` + system + `, "equations ": ["x"]}`,
+		`{` + system + `} {"equations": ["x"]}`,
+		`{` + strings.Replace(system, "variables", "Variables", 1) + `}`,
+		`{` + strings.Replace(system, `"1"`, `"1", "formula": "2"`, 1) + `}`,
+		`{` + strings.Replace(system, `"1"`, `"1", "FORMULA": "2"`, 1) + `}`,
+		`{` + strings.Replace(system, `"-x"`, `null`, 1) + `}`,
+	} {
+		if new(text).parse([]byte(words)) == nil {
+			t.Errorf("%s is accepted", words)
+		}
+	}
+}
+
+func TestAmbiguousArchivesAreRejected(t *testing.T) {
+	genuine := encode(example())
+	rewritten := func(change func(*zip.Writer)) []byte {
+		var file bytes.Buffer
+		w := zip.NewWriter(&file)
+		for _, f := range must(zip.NewReader(bytes.NewReader(genuine), int64(len(genuine)))).File {
+			must(0, w.Copy(f))
+		}
+		change(w)
+		must(0, w.Close())
+		return file.Bytes()
+	}
+	added := func(header zip.FileHeader) []byte {
+		return rewritten(func(w *zip.Writer) { must(must(w.CreateHeader(&header)).Write(unpack(genuine)["text"])) })
+	}
+	dir := t.TempDir()
+	must(Read(save(dir, added(zip.FileHeader{Name: "notes.npy"}))))
+	for name, data := range map[string][]byte{
+		"a repeated entry":       added(zip.FileHeader{Name: "text.npy"}),
+		"an entry with no type":  added(zip.FileHeader{Name: "text"}),
+		"a name cut by NUL":      added(zip.FileHeader{Name: "text.npy\x00.npy"}),
+		"a second, Unicode name": added(zip.FileHeader{Name: "notes.npy", Extra: []byte("\x75\x70\x0d\x00\x01CRC!text.npy")}),
+		"two archives":           slices.Concat(genuine, genuine),
+		"data after the end":     slices.Concat(genuine, []byte("PK")),
+		"a comment":              rewritten(func(w *zip.Writer) { must(0, w.SetComment("PK")) }),
+	} {
+		if _, err := Read(save(dir, data)); !errors.Is(err, ErrMalformed) {
+			t.Errorf("%s gives %v", name, err)
+		}
+	}
+}
+
 func TestDamageNeverChangesTheProof(t *testing.T) {
 	want, dir := example(), t.TempDir()
 	data := encode(want)
@@ -157,7 +230,7 @@ func TestDamageNeverChangesTheProof(t *testing.T) {
 		if err == nil {
 			got.Fits = want.Fits // The names of entries have no checksum.
 		}
-		if err == nil && !reflect.DeepEqual(got, want) || err != nil && !errors.Is(err, ErrMalformed) {
+		if err == nil && !bytes.Equal(encode(got), data) || err != nil && !errors.Is(err, ErrMalformed) {
 			t.Fatalf("damage at byte %d gave %+v, %v", i, got, err)
 		}
 	}
@@ -165,11 +238,10 @@ func TestDamageNeverChangesTheProof(t *testing.T) {
 
 func TestWriteRefuses(t *testing.T) {
 	for want, edit := range map[string]func(*Certificate){
-		"no values of P": func(c *Certificate) { c.Metric.Values = nil },
-		"no values of V": func(c *Certificate) { c.Pieces[1].Lyapunov.Values = nil },
-		"do not fill":    func(c *Certificate) { c.Metric = counting(1, 4, 5) },
-		"limit is 4096":  func(c *Certificate) { c.Pieces = make([]Piece, MaxPieces+1) },
-		"not 0":          func(c *Certificate) { c.System.Variables = nil },
+		"the same attractors": func(c *Certificate) { c.Shared = nil },
+		"do not fill":         func(c *Certificate) { c.Pieces[0].Attractors[0].Trap.(*gridtrap.Evidence).Metric = counting(1, 4, 5) },
+		"limits are 4096":     func(c *Certificate) { c.Pieces = make([]Piece, MaxPieces+1) },
+		"not 0":               func(c *Certificate) { c.System.Variables = nil },
 	} {
 		c := example()
 		edit(c)
@@ -183,11 +255,11 @@ const numpyScript = `
 import json, sys
 import numpy as np
 c = dict(np.load(sys.argv[1], allow_pickle=False))
-assert c["version"] == 1 and c["pieces"] == 2
+assert c["version"] == 2 and c["pieces"] == 2
 assert json.loads(c["text"].tobytes())["variables"] == ["\u03b8", "y"]
-assert c["p"].shape == (3, 4, 5) and c["p"][2, 1, 3] == 48
+assert c["piece0_p"].shape == (3, 4, 5) and c["piece0_p"][2, 1, 3] == 48
 assert c["piece1_v"].shape == (3, 2) and c["piece1_level"] == 1.1 and c["piece1_level"].shape == ()
-assert c["domain"].tolist() == [[-3, 4], [-5, 6]] and c["piece0_boxes"].tolist() == [1, 2**64 - 1]
+assert c["domain"].tolist() == [[-3, 4], [-5, 6]] and c["piece0_attractor1_period_hi"] == 6
 assert not c["fit_metric_zeros"].any()
 np.savez(sys.argv[2], **c)
 np.savez_compressed(sys.argv[3], **c)

@@ -7,19 +7,20 @@ import (
 	"example.com/contragen/runtime/system"
 )
 
-// Version is the format that this package reads and writes.
-const Version = 1
+// Version is the format that this package writes. It reads every earlier one too.
+const Version = 2
 
 // The limits lie far above real use.
 const (
-	// MaxBytes is the most that a certificate may hold, uncompressed.
-	MaxBytes = npz.MaxBytes
 	// MaxPieces is the most pieces in a certificate.
 	MaxPieces = 4096
-	// MaxBoxes is the most boxes in a piece.
-	MaxBoxes = 1 << 28
+	// MaxAttractors is the most attractors in a certificate.
+	MaxAttractors = 1024
+	// MaxRequired is the most required states and boxes of an attractor.
+	MaxRequired = 10_000
 
-	maxText = 16 << 20
+	maxText          = 16 << 20
+	maxVersion1Boxes = 1 << 28
 )
 
 // ErrMalformed marks an error in a file's content, as opposed to one in reaching the file.
@@ -31,45 +32,16 @@ const (
 	lyapunovFit = "fit_lyapunov_"
 )
 
+func weightsEntry(i int) string { return fmt.Sprintf("network%d_weights", i) }
+
 func piecePrefix(i int) string { return fmt.Sprintf("piece%d_", i) }
 
-// text is the entry "text": all that is not a number, as JSON.
-type text struct {
-	Name          string    `json:"name"`
-	Hash          string    `json:"hash"`
-	Generator     string    `json:"generator"`
-	Variables     []string  `json:"variables"`
-	Equations     []string  `json:"equations"`
-	Parameters    []binding `json:"parameters"`
-	Bound         string    `json:"bound"`
-	FitParameters []binding `json:"fit_parameters"`
-}
-
-type binding struct {
-	Name    string `json:"name"`
-	Formula string `json:"formula"`
-}
-
-func (t text) system() System {
-	return System{
-		Name: t.Name, Hash: t.Hash, Generator: t.Generator,
-		Variables: t.Variables, Equations: t.Equations, Parameters: fromText(t.Parameters),
+// attractorPrefix is empty for the first attractor, whose entries keep their names of version 1.
+func attractorPrefix(j int) string {
+	if j == 0 {
+		return ""
 	}
-}
-
-func toText(bindings []system.Binding) []binding {
-	list := []binding{}
-	for _, b := range bindings {
-		list = append(list, binding(b))
-	}
-	return list
-}
-
-func fromText(list []binding) (bindings []system.Binding) {
-	for _, b := range list {
-		bindings = append(bindings, system.Binding(b))
-	}
-	return bindings
+	return fmt.Sprintf("attractor%d_", j)
 }
 
 // scalar is a float64 with the name of its entry.
@@ -78,16 +50,34 @@ type scalar struct {
 	value *float64
 }
 
-func (c *Certificate) scalars() []scalar {
-	return []scalar{{"invariant_volume", &c.InvariantVolume}, {"basin_volume", &c.BasinVolume}}
+func (v *Volumes) scalars() []scalar {
+	return []scalar{{"invariant_volume", &v.Invariant}, {"basin_volume", &v.Basin}}
 }
 
-func (p *Piece) scalars() []scalar {
-	return []scalar{
-		{"level", &p.Level}, {"outer_level", &p.OuterLevel},
-		{"rate", &p.Claim.Rate}, {"margin", &p.Claim.Margin},
-		{"invariant_volume", &p.Claim.InvariantVolume},
-		{"sublevel_volume", &p.Claim.SublevelVolume},
-		{"basin_volume", &p.Claim.BasinVolume},
+func (c *Claim) scalars() []scalar {
+	return append(c.Volumes.scalars(), scalar{"sublevel_volume", &c.OuterVolume}, scalar{"rate", &c.Rate}, scalar{"margin", &c.Margin})
+}
+
+func (c *Claim) periodScalars() []scalar {
+	return []scalar{{"period_lo", &c.Period.Lo}, {"period_hi", &c.Period.Hi}}
+}
+
+func (c *Claim) robustnessScalars() []scalar {
+	r := &c.Robustness
+	return []scalar{{"near_overshoot", &r.Overshoot}, {"near_rate", &r.Rate}, {"near_disturbance", &r.Disturbance}}
+}
+
+// enclosureEntry names the box that holds the attractor.
+func (c *Claim) enclosureEntry() string {
+	if c.Period.Hi != 0 {
+		return "orbit"
 	}
+	return "equilibrium"
+}
+
+func checkDimension(dim int) error {
+	if dim < 1 || dim > system.MaxDimension {
+		return fmt.Errorf("a system has 1 to %d variables, not %d", system.MaxDimension, dim)
+	}
+	return nil
 }

@@ -1,167 +1,130 @@
 package certificate
 
 import (
-	"encoding/json"
-	"errors"
 	"fmt"
-	"slices"
-	"unicode/utf8"
+	"io"
 
-	"example.com/contragen/runtime/internal/support/grid"
+	"example.com/contragen/runtime/internal/check/gridtrap"
+	"example.com/contragen/runtime/internal/check/reach"
+	"example.com/contragen/runtime/internal/check/required"
 	"example.com/contragen/runtime/internal/support/npz"
 	"example.com/contragen/runtime/interval"
-	"example.com/contragen/runtime/system"
 )
 
 // Read reads a certificate. An error in the content wraps ErrMalformed, and
-// one that would not fit in memory gives a *work.MemoryError.
+// one that would not fit in memory gives a *parallel.MemoryError.
 func Read(path string) (*Certificate, error) {
-	r, err := open(path)
+	file, err := npz.Open(path)
 	if err != nil {
 		return nil, err
 	}
+	return start(file).certificate()
+}
+
+// ReadFrom is Read for size bytes of a source, which errors call name.
+func ReadFrom(name string, source io.ReaderAt, size int64) (*Certificate, error) {
+	file, err := npz.NewReader(name, source, size)
+	if err != nil {
+		return nil, err
+	}
+	return start(file).certificate()
+}
+
+// ReadFits reads only what reuse needs, and skips the vertex values and the boxes.
+func ReadFits(path string) (System, Fits, error) {
+	file, err := npz.Open(path)
+	if err != nil {
+		return System{}, Fits{}, err
+	}
+	r := start(file)
+	return r.text.system(), r.fits(), r.Close()
+}
+
+// reader is a file whose version and text have been read. After an error its methods return zeros.
+type reader struct {
+	*npz.Reader
+	version int64
+	text    text
+	dim     int
+}
+
+func start(file *npz.Reader) *reader {
+	r := &reader{Reader: file, version: npz.Scalar[int64](file, "version")}
+	if r.version < 1 || r.version > Version {
+		r.Reject("version", fmt.Errorf("unknown format version %d: this verifier reads versions 1 to %d", r.version, Version))
+	}
+	r.Reject("text", r.text.parse(npz.GetAtMost[uint8](file, "text", maxText, npz.Any)))
+	if r.Err() == nil {
+		r.dim = len(r.text.Variables)
+	}
+	return r
+}
+
+func (r *reader) certificate() (*Certificate, error) {
 	r.Reserve(r.Names()...)
-	c := &Certificate{System: r.text.system(), Bound: r.text.Bound}
-	c.Scale = npz.Get[float64](r.Reader, "scale", r.dim)
-	for _, side := range r.intervals("domain", r.dim) {
+	c := &Certificate{System: r.text.system(), All: r.text.All, Shared: make([]Volumes, 1), Fits: r.fits()}
+	for i := range c.System.Networks {
+		c.System.Networks[i].Weights = npz.Get[float64](r.Reader, weightsEntry(i), npz.Any)
+	}
+	for _, side := range r.box("domain") {
 		c.Domain = append(c.Domain, [2]float64{side.Lo, side.Hi})
 	}
-	r.scalars("", c.scalars())
-	pieces := r.integer("pieces")
-	if pieces < 0 || pieces > MaxPieces {
-		r.Reject("pieces", fmt.Errorf("a certificate has 0 to %d pieces, not %d", MaxPieces, pieces))
+	if r.version > 1 {
+		c.Shared = make([]Volumes, npz.Count(r.Reader, "attractors", MaxAttractors))
 	}
-	c.Metric = r.field("p", system.Entries(r.dim))
-	for i := 0; i < pieces && r.Err() == nil; i++ {
-		c.Pieces = append(c.Pieces, r.piece(piecePrefix(i)))
+	for j := range c.Shared {
+		r.scalars(attractorPrefix(j), c.Shared[j].scalars())
 	}
-	c.Fits = r.fits()
+	for i := range npz.Count(r.Reader, "pieces", MaxPieces) {
+		piece := Piece{Ranges: npz.GetIntervals(r.Reader, piecePrefix(i)+"ranges", len(r.text.Parameters))}
+		for j := 0; j < len(c.Shared) && r.Err() == nil; j++ {
+			piece.Attractors = append(piece.Attractors, r.attractor(piecePrefix(i)+attractorPrefix(j)))
+		}
+		c.Pieces = append(c.Pieces, piece)
+	}
 	if err := r.Close(); err != nil {
 		return nil, err
 	}
 	return c, nil
 }
 
-// ReadFits reads only what reuse needs, and skips the vertex values and the boxes.
-func ReadFits(path string) (System, Fits, error) {
-	r, err := open(path)
-	if err != nil {
-		return System{}, Fits{}, err
+func (r *reader) attractor(prefix string) (a Attractor) {
+	if r.version == 1 {
+		a.Trap = gridtrap.LoadVersion1(r.Reader, prefix, r.dim, r.text.Bound)
+		a.Reach = reach.FromVersion1(npz.GetAtMost[uint64](r.Reader, prefix+"boxes", maxVersion1Boxes, npz.Any))
+	} else {
+		a.Trap, a.Reach = loadTrap(r.Reader, prefix, r.dim), reach.Load(r.Reader, prefix+"reach_", r.dim)
+		a.Required, a.Displaced = r.carried(prefix+"required"), r.carried(prefix+"displaced")
+		r.scalars(prefix, a.Claim.periodScalars())
+		r.scalars(prefix, a.Claim.robustnessScalars())
+		a.Claim.Robustness.Near = npz.GetIntervals(r.Reader, prefix+"near", r.dim)
 	}
-	fits := r.fits()
-	if err := r.Close(); err != nil {
-		return System{}, Fits{}, err
-	}
-	return r.text.system(), fits, nil
+	r.scalars(prefix, a.Claim.scalars())
+	a.Claim.Enclosure = r.box(prefix + a.Claim.enclosureEntry())
+	return a
 }
 
-// reader is a file whose version and text have been read. After an error its methods return zeros.
-type reader struct {
-	*npz.Reader
-	text text
-	dim  int
+func (r *reader) carried(name string) (list []required.Evidence) {
+	for k, count := 0, npz.Count(r.Reader, name, MaxRequired); k < count && r.Err() == nil; k++ {
+		list = append(list, required.Load(r.Reader, fmt.Sprintf("%s%d_", name, k), r.dim))
+	}
+	return list
 }
 
-func open(path string) (*reader, error) {
-	file, err := npz.Open(path)
-	if err != nil {
-		return nil, err
+func (r *reader) box(name string) []interval.Interval {
+	box := npz.GetIntervals(r.Reader, name, r.dim)
+	if len(box) != r.dim {
+		r.Reject(name, fmt.Errorf("it has %d sides for %d variables", len(box), r.dim))
 	}
-	r := &reader{Reader: file}
-	if version := r.integer("version"); version != Version {
-		r.Reject("version", fmt.Errorf("unknown format version %d: this verifier reads version %d", version, Version))
-	}
-	r.Reject("text", r.text.parse(npz.GetAtMost[uint8](file, "text", maxText, npz.Any)))
-	if r.Err() != nil {
-		return nil, r.Close()
-	}
-	r.dim = len(r.text.Variables)
-	return r, nil
-}
-
-func (t *text) parse(words []byte) error {
-	if !utf8.Valid(words) {
-		return errors.New("it is not UTF-8")
-	}
-	if err := json.Unmarshal(words, t); err != nil {
-		return fmt.Errorf("it is not the expected JSON: %w", err)
-	}
-	if len(t.Equations) != len(t.Variables) {
-		return fmt.Errorf("it has %d variables and %d equations", len(t.Variables), len(t.Equations))
-	}
-	return checkDimension(len(t.Variables))
-}
-
-func checkDimension(dim int) error {
-	if dim < 1 || dim > system.MaxGridDimension {
-		return fmt.Errorf("a system has 1 to %d variables, not %d", system.MaxGridDimension, dim)
-	}
-	return nil
-}
-
-func (r *reader) piece(prefix string) (p Piece) {
-	p.Ranges = r.intervals(prefix+"ranges", npz.Any)
-	p.Lyapunov = r.field(prefix + "v")
-	p.Seed = r.index(prefix + "seed")
-	if g := p.Lyapunov.Grid; !g.Vertices().Contains(p.Seed) {
-		r.Reject(prefix+"seed", fmt.Errorf("%v is not a vertex of a grid of size %v", p.Seed[:r.dim], g.Size[:r.dim]))
-	}
-	r.scalars(prefix, p.scalars())
-	p.Claim.Equilibrium = r.intervals(prefix+"equilibrium", r.dim)
-	if boxes := npz.GetAtMost[uint64](r.Reader, prefix+"boxes", MaxBoxes, npz.Any); len(boxes) > 0 {
-		p.Boxes = boxes
-	}
-	return p
-}
-
-// field reads a grid, and values of the shape (outer..., n1, ..., nd).
-func (r *reader) field(name string, outer ...int) Field {
-	g := grid.Grid{Dim: r.dim}
-	copy(g.Origin[:], npz.Get[float64](r.Reader, name+"_origin", r.dim))
-	copy(g.Step[:], npz.Get[float64](r.Reader, name+"_step", r.dim))
-	g.Size = r.index(name + "_size")
-	if err := g.Validate(); err != nil {
-		r.Reject(name, fmt.Errorf("%[1]s_origin, %[1]s_step and %[1]s_size are not a valid grid: %w", name, err))
-	}
-	values := &grid.Values{Block: g.Vertices(), Width: 1}
-	for _, length := range outer {
-		values.Width *= length
-	}
-	values.Data = npz.Get[float64](r.Reader, name, slices.Concat(outer, g.Size[:r.dim])...)
-	return Field{Grid: g, Values: values}
-}
-
-func (r *reader) integer(name string) int {
-	if value := npz.Get[int64](r.Reader, name); value != nil {
-		return int(value[0])
-	}
-	return 0
-}
-
-func (r *reader) index(name string) (index grid.Index) {
-	for axis, i := range npz.Get[int64](r.Reader, name, r.dim) {
-		index[axis] = int(i)
-	}
-	return index
-}
-
-func (r *reader) intervals(name string, count int) (intervals []interval.Interval) {
-	// There is at most one for each variable or parameter.
-	limit := 2 * max(r.dim, len(r.text.Parameters))
-	for ends := range slices.Chunk(npz.GetAtMost[float64](r.Reader, name, limit, count, 2), 2) {
-		intervals = append(intervals, interval.Interval{Lo: ends[0], Hi: ends[1]})
-	}
-	return intervals
+	return box
 }
 
 func (r *reader) scalars(prefix string, scalars []scalar) {
 	for _, s := range scalars {
-		if value := npz.Get[float64](r.Reader, prefix+s.name); value != nil {
-			*s.value = value[0]
-		}
+		*s.value = npz.Scalar[float64](r.Reader, prefix+s.name)
 	}
 }
 
 func (r *reader) fits() Fits {
-	return Fits{Parameters: fromText(r.text.FitParameters), Metric: npz.GetGroup(r.Reader, metricFit), Lyapunov: npz.GetGroup(r.Reader, lyapunovFit)}
+	return Fits{Parameters: r.text.fitParameters(), Metric: npz.GetGroup(r.Reader, metricFit), Lyapunov: npz.GetGroup(r.Reader, lyapunovFit)}
 }

@@ -1,16 +1,12 @@
 package certificate
 
 import (
-	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
+	"example.com/contragen/runtime/internal/check/required"
 	"example.com/contragen/runtime/internal/support/npz"
-	"example.com/contragen/runtime/interval"
-	"example.com/contragen/runtime/system"
 )
 
 // Write writes c as an .npz file. Equal certificates give equal bytes.
@@ -22,89 +18,69 @@ func (c *Certificate) Write(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	dim := len(c.System.Variables)
 	file := npz.NewWriter(w)
 	npz.Put(file, "version", []int64{Version})
 	npz.Put(file, "text", words, len(words))
-	npz.Put(file, "scale", c.Scale, dim)
+	for i, network := range c.System.Networks {
+		npz.Put(file, weightsEntry(i), network.Weights, len(network.Weights))
+	}
 	var domain []float64
 	for _, side := range c.Domain {
 		domain = append(domain, side[:]...)
 	}
-	npz.Put(file, "domain", domain, dim, 2)
-	putScalars(file, "", c.scalars())
-	putField(file, "p", c.Metric, dim, system.Entries(dim))
+	npz.Put(file, "domain", domain, len(c.System.Variables), 2)
+	npz.Put(file, "attractors", []int64{int64(len(c.Shared))})
+	for j := range c.Shared {
+		putScalars(file, attractorPrefix(j), c.Shared[j].scalars())
+	}
 	npz.Put(file, "pieces", []int64{int64(len(c.Pieces))})
 	for i, p := range c.Pieces {
-		prefix := piecePrefix(i)
-		putIntervals(file, prefix+"ranges", p.Ranges, len(p.Ranges))
-		putField(file, prefix+"v", p.Lyapunov, dim)
-		putIndex(file, prefix+"seed", p.Seed[:dim])
-		putScalars(file, prefix, p.scalars())
-		putIntervals(file, prefix+"equilibrium", p.Claim.Equilibrium, dim)
-		npz.Put(file, prefix+"boxes", p.Boxes, len(p.Boxes))
+		npz.PutIntervals(file, piecePrefix(i)+"ranges", p.Ranges)
+		for j, a := range p.Attractors {
+			putAttractor(file, piecePrefix(i)+attractorPrefix(j), a)
+		}
 	}
 	npz.PutGroup(file, metricFit, c.Fits.Metric)
 	npz.PutGroup(file, lyapunovFit, c.Fits.Lyapunov)
 	return file.Close()
 }
 
-// checkWritable refuses what Read would refuse for its size, and fields without values.
+// checkWritable refuses what Read would refuse for its size.
 func (c *Certificate) checkWritable() error {
-	if err := checkDimension(len(c.System.Variables)); err != nil {
-		return err
+	if len(c.Pieces) > MaxPieces || len(c.Shared) > MaxAttractors {
+		return fmt.Errorf("the certificate has %d pieces and %d attractors, and the limits are %d and %d", len(c.Pieces), len(c.Shared), MaxPieces, MaxAttractors)
 	}
-	if len(c.Pieces) > MaxPieces {
-		return fmt.Errorf("the certificate has %d pieces, and the limit is %d", len(c.Pieces), MaxPieces)
-	}
-	if c.Metric.Values == nil {
-		return errors.New("the certificate has no values of P")
-	}
-	for i, p := range c.Pieces {
-		if p.Lyapunov.Values == nil {
-			return fmt.Errorf("piece %d has no values of V", i)
+	for _, p := range c.Pieces {
+		if len(p.Attractors) != len(c.Shared) {
+			return errors.New("the pieces do not have the same attractors")
 		}
-		if len(p.Boxes) > MaxBoxes {
-			return fmt.Errorf("piece %d has %d boxes, and the limit is %d", i, len(p.Boxes), MaxBoxes)
+		for _, a := range p.Attractors {
+			if count := max(len(a.Required), len(a.Displaced)); count > MaxRequired {
+				return fmt.Errorf("an attractor has %d required states, and the limit is %d", count, MaxRequired)
+			}
 		}
 	}
-	return nil
+	return checkDimension(len(c.System.Variables))
 }
 
-func (c *Certificate) text() ([]byte, error) {
-	var words bytes.Buffer
-	encoder := json.NewEncoder(&words)
-	encoder.SetEscapeHTML(false)
-	s := c.System
-	err := encoder.Encode(text{
-		Name: s.Name, Hash: s.Hash, Generator: s.Generator, Variables: s.Variables, Equations: s.Equations,
-		Parameters: toText(s.Parameters), Bound: c.Bound, FitParameters: toText(c.Fits.Parameters),
-	})
-	return words.Bytes(), err
+func putAttractor(file *npz.Writer, prefix string, a Attractor) {
+	npz.PutText(file, prefix+"trap", a.Trap.Kind())
+	a.Trap.Store(file, prefix)
+	a.Reach.Store(file, prefix+"reach_")
+	putCarried(file, prefix+"required", a.Required)
+	putCarried(file, prefix+"displaced", a.Displaced)
+	putScalars(file, prefix, a.Claim.scalars())
+	putScalars(file, prefix, a.Claim.periodScalars())
+	putScalars(file, prefix, a.Claim.robustnessScalars())
+	npz.PutIntervals(file, prefix+"near", a.Claim.Robustness.Near)
+	npz.PutIntervals(file, prefix+a.Claim.enclosureEntry(), a.Claim.Enclosure)
 }
 
-// putField writes a grid, and values of the shape (outer..., n1, ..., nd).
-func putField(file *npz.Writer, name string, f Field, dim int, outer ...int) {
-	npz.Put(file, name+"_origin", f.Grid.Origin[:dim], dim)
-	npz.Put(file, name+"_step", f.Grid.Step[:dim], dim)
-	putIndex(file, name+"_size", f.Grid.Size[:dim])
-	npz.Put(file, name, f.Values.Data, slices.Concat(outer, f.Grid.Size[:dim])...)
-}
-
-func putIndex(file *npz.Writer, name string, index []int) {
-	wide := make([]int64, len(index))
-	for r, i := range index {
-		wide[r] = int64(i)
+func putCarried(file *npz.Writer, name string, list []required.Evidence) {
+	npz.Put(file, name, []int64{int64(len(list))})
+	for k, e := range list {
+		e.Store(file, fmt.Sprintf("%s%d_", name, k))
 	}
-	npz.Put(file, name, wide, len(wide))
-}
-
-func putIntervals(file *npz.Writer, name string, intervals []interval.Interval, count int) {
-	var ends []float64
-	for _, x := range intervals {
-		ends = append(ends, x.Lo, x.Hi)
-	}
-	npz.Put(file, name, ends, count, 2)
 }
 
 func putScalars(file *npz.Writer, prefix string, scalars []scalar) {

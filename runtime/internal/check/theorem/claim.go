@@ -1,108 +1,123 @@
 package theorem
 
 import (
-	"context"
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 
 	"example.com/contragen/runtime/internal/check/certificate"
-	"example.com/contragen/runtime/internal/check/model"
-	"example.com/contragen/runtime/internal/support/parallel"
+	"example.com/contragen/runtime/internal/check/trap"
 	"example.com/contragen/runtime/interval"
 )
 
-// CheckFile reads a certificate and checks it. Whatever is wrong with its content is a *Rejection.
-func CheckFile(ctx context.Context, pool parallel.Pool, m *model.Model, path string) (*Theorem, error) {
-	c, err := certificate.Read(path)
-	if errors.Is(err, certificate.ErrMalformed) {
-		return nil, &Rejection{err}
-	} else if err != nil {
-		return nil, err
+// state returns the certificate of all that is proved, with short decimals that are true as they are printed.
+func (t *Theorem) state() *certificate.Certificate {
+	d := t.whole.Model.Definition
+	c := &certificate.Certificate{
+		System: certificate.System{Name: d.Name, Hash: d.Hash, Generator: d.Generator, Written: t.whole.Model.Written()},
+		Domain: t.whole.Domain,
 	}
-	t, err := Check(ctx, pool, m, c)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+	for _, v := range t.shared {
+		c.Shared = append(c.Shared, certificate.Volumes{Invariant: Down(v.Invariant), Basin: Down(v.Basin)})
 	}
-	return t, nil
+	for _, p := range t.pieces {
+		stored := certificate.Piece{Ranges: p.setting.Model.Ranges()}
+		for _, a := range p.parts {
+			attractor := a.evidence
+			attractor.Claim = a.claim(t.whole.Domain)
+			stored.Attractors = append(stored.Attractors, attractor)
+		}
+		c.Pieces = append(c.Pieces, stored)
+	}
+	return c
 }
 
-// Check proves a certificate's claim again. An error is a *Rejection, unless ctx has ended.
-func Check(ctx context.Context, pool parallel.Pool, m *model.Model, c *certificate.Certificate) (*Theorem, error) {
-	t, err := Establish(ctx, pool, m, c)
-	if err != nil {
-		return nil, err
+func (a *part) claim(domain [][2]float64) certificate.Claim {
+	facts, volumes := a.trap.Facts(), a.volumes()
+	claim := certificate.Claim{
+		Volumes:     certificate.Volumes{Invariant: Down(volumes.Invariant), Basin: Down(volumes.Basin)},
+		OuterVolume: Down(facts.OuterVolume), Rate: decimalBelow(facts.Rate, 3), Margin: decimalBelow(facts.Margin, 3),
 	}
-	// A claim is printed as a decimal, half an ulp from its float, so volumes and
-	// enclosures must hold strictly. The check of rates and margins allows for that itself.
-	below := func(volume float64) float64 { return math.Nextafter(volume, 0) }
-	type figure struct {
-		name           string
-		claimed, found float64
+	for r, side := range facts.Enclosure {
+		claim.Enclosure = append(claim.Enclosure, outward(side, 1e-15*(domain[r][1]-domain[r][0])))
 	}
-	var figures []figure
-	for i, piece := range c.Pieces {
-		claimed, found := piece.Claim, t.Parts[i].Found
-		figures = append(figures,
-			figure{"rate", claimed.Rate, found.Rate},
-			figure{"margin", claimed.Margin, found.Margin},
-			figure{"volume of K", claimed.InvariantVolume, below(found.InvariantVolume)},
-			figure{"volume of the outer sublevel set", claimed.SublevelVolume, below(found.SublevelVolume)},
-			figure{"volume of the basin", claimed.BasinVolume, below(found.BasinVolume)})
-		if !slices.EqualFunc(claimed.Equilibrium, found.Equilibrium, func(c, f interval.Interval) bool { return c.Finite() && c.Lo < f.Lo && f.Hi < c.Hi }) {
-			return nil, &Rejection{fmt.Errorf("it claims that the equilibrium is in %v, but the evidence puts it in %v", claimed.Equilibrium, found.Equilibrium)}
-		}
+	if a.isOrbit() {
+		claim.Period = outward(facts.Period, 0)
 	}
-	figures = append(figures, figure{"volume of K", c.InvariantVolume, below(t.InvariantVolume)}, figure{"volume of the basin", c.BasinVolume, below(t.BasinVolume)})
-	for _, f := range figures {
-		if !(f.claimed >= 0 && f.claimed <= f.found) {
-			return nil, &Rejection{fmt.Errorf("it claims %g for the %s, but the evidence proves only %g", f.claimed, f.name, Down(f.found))}
-		}
+	found := facts.Robustness
+	stated := trap.Robustness{Overshoot: decimalAbove(found.Overshoot, 3), Rate: decimalBelow(found.Rate, 3), Disturbance: decimalBelow(found.Disturbance, 3)}
+	for _, side := range found.Near {
+		stated.Near = append(stated.Near, inward(side))
 	}
-	return t, nil
+	if stated.Rate > 0 && supportsRobustness(stated, found) == nil {
+		claim.Robustness = stated
+	}
+	return claim
 }
 
-// State writes the theorem's figures into its certificate, as short decimals
-// that are true as they are printed.
-func (t *Theorem) State() {
-	c := t.Certificate
-	c.InvariantVolume, c.BasinVolume = Down(t.InvariantVolume), Down(t.BasinVolume)
-	for i, part := range t.Parts {
-		claim := part.Found
-		claim.InvariantVolume, claim.SublevelVolume, claim.BasinVolume = Down(claim.InvariantVolume), Down(claim.SublevelVolume), Down(claim.BasinVolume)
-		claim.Equilibrium = slices.Clone(claim.Equilibrium)
-		for r, x := range claim.Equilibrium {
-			claim.Equilibrium[r] = outward(x, part.Invariant.Grid.Step[r])
-		}
-		c.Pieces[i].Claim = claim
+// supports checks every figure of a certificate whose evidence gave t. A claim is
+// printed as a decimal, half an ulp from its float, so it must hold strictly.
+func (t *Theorem) supports(c *certificate.Certificate) error {
+	if len(c.Shared) != len(t.shared) {
+		return errors.New("it does not have one claim for each attractor")
 	}
-}
-
-// Down returns a decimal of six digits that is below a positive x, and 0 for any other.
-func Down(x float64) float64 {
-	if !(x > 0x1p-1000 && x <= math.MaxFloat64) {
-		return 0
-	}
-	mantissa, exponent, _ := strings.Cut(strconv.FormatFloat(x, 'e', 5, 64), "e")
-	digits, _ := strconv.Atoi(strings.Replace(mantissa, ".", "", 1))
-	for ; ; digits-- {
-		// A decimal whose nearest float is below x is below x itself.
-		if d, err := strconv.ParseFloat(fmt.Sprintf("%d.%05de%s", digits/1e5, digits%1e5, exponent), 64); err == nil && d < x {
-			return d
+	for i, p := range t.pieces {
+		for j, a := range p.parts {
+			if err := a.supports(c.Pieces[i].Attractors[j].Claim); err != nil {
+				return err
+			}
 		}
 	}
+	for j, found := range t.shared {
+		if err := supportsVolumes(c.Shared[j], found); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
-// outward widens x to short decimals, with room for another processor's last bits.
-func outward(x interval.Interval, step float64) interval.Interval {
-	room := max(1e-13*x.Mag(), 1e-12*step, 1e-4*(x.Hi-x.Lo))
-	decimals := max(0, int(math.Ceil(-math.Log10(room))))
-	round := func(end float64) float64 {
-		rounded, _ := strconv.ParseFloat(strconv.FormatFloat(end, 'f', decimals, 64), 64)
-		return rounded + 0 // No negative zero.
+func (a *part) supports(claim certificate.Claim) error {
+	facts := a.trap.Facts()
+	if !slices.EqualFunc(facts.Enclosure, claim.Enclosure, strictlyInside) {
+		return fmt.Errorf("it claims that the %s is in %v, but the evidence puts it in %v", kindOf(claim), claim.Enclosure, facts.Enclosure)
 	}
-	return interval.Interval{Lo: round(x.Lo - room), Hi: round(x.Hi + room)}
+	if a.isOrbit() && !(claim.Period.Lo > 0 && strictlyInside(facts.Period, claim.Period)) || !a.isOrbit() && claim.Period != facts.Period {
+		return fmt.Errorf("it claims a period in %v, but the evidence puts it in %v", claim.Period, facts.Period)
+	}
+	return cmp.Or(
+		lowerBound("rate", claim.Rate, facts.Rate),
+		lowerBound("margin", claim.Margin, facts.Margin),
+		lowerBound("volume of the outer set", claim.OuterVolume, facts.OuterVolume),
+		supportsVolumes(claim.Volumes, a.volumes()),
+		supportsRobustness(claim.Robustness, facts.Robustness))
+}
+
+func supportsVolumes(claimed, found certificate.Volumes) error {
+	return cmp.Or(lowerBound("volume of K", claimed.Invariant, found.Invariant), lowerBound("volume of the basin", claimed.Basin, found.Basin))
+}
+
+func supportsRobustness(claimed, found trap.Robustness) error {
+	if claimed.Near == nil && claimed.Overshoot == 0 && claimed.Rate == 0 && claimed.Disturbance == 0 {
+		return nil
+	}
+	if claimed.Near == nil || !slices.EqualFunc(claimed.Near, found.Near, strictlyInside) {
+		return fmt.Errorf("it claims an overshoot on %v, but the evidence proves one only on %v", claimed.Near, found.Near)
+	}
+	if !(found.Overshoot < claimed.Overshoot && claimed.Overshoot <= math.MaxFloat64) {
+		return fmt.Errorf("it claims %g for the overshoot, but the evidence proves only %g", claimed.Overshoot, found.Overshoot)
+	}
+	return cmp.Or(lowerBound("rate near the equilibrium", claimed.Rate, found.Rate), lowerBound("disturbance", claimed.Disturbance, found.Disturbance))
+}
+
+func lowerBound(name string, claimed, found float64) error {
+	if claimed == 0 || claimed > 0 && claimed < found {
+		return nil
+	}
+	return fmt.Errorf("it claims %g for the %s, but the evidence proves only %g", claimed, name, Down(found))
+}
+
+func strictlyInside(inner, outer interval.Interval) bool {
+	return inner.Finite() && outer.Finite() && outer.Lo < inner.Lo && inner.Hi < outer.Hi
 }

@@ -2,13 +2,10 @@ package theorem
 
 import (
 	"math"
-	"math/big"
 	"math/rand/v2"
 	"slices"
-	"strconv"
 	"testing"
 
-	"example.com/contragen/runtime/internal/check/certificate"
 	"example.com/contragen/runtime/interval"
 )
 
@@ -22,18 +19,18 @@ func TestUncoveredAgreesWithCounting(t *testing.T) {
 		for r := range box {
 			box[r].Hi = float64(random.IntN(4))
 		}
-		pieces := make([]certificate.Piece, random.IntN(12))
+		pieces := make([][]interval.Interval, random.IntN(12))
 		for i := range pieces {
 			for _, side := range box {
 				a, b := min(float64(random.IntN(3)), side.Hi), min(float64(1+random.IntN(4)), side.Hi)
-				pieces[i].Ranges = append(pieces[i].Ranges, interval.Interval{Lo: min(a, b), Hi: max(a, b)})
+				pieces[i] = append(pieces[i], interval.Interval{Lo: min(a, b), Hi: max(a, b)})
 			}
 		}
 		want := true
 		for k := range 7 * 7 * 7 {
 			x := []float64{float64(k%7) / 2, float64(k/7%7) / 2, float64(k/49) / 2}[:len(box)]
-			holds := func(p certificate.Piece) bool { return slices.EqualFunc(p.Ranges, x, interval.Interval.Contains) }
-			want = want && (!holds(certificate.Piece{Ranges: box}) || slices.ContainsFunc(pieces, holds))
+			holds := func(p []interval.Interval) bool { return slices.EqualFunc(p, x, interval.Interval.Contains) }
+			want = want && (!holds(box) || slices.ContainsFunc(pieces, holds))
 		}
 		if gap := uncovered(box, pieces); (gap == nil) != want {
 			t.Fatalf("%v in %v: the gap is %v", pieces, box, gap)
@@ -46,12 +43,6 @@ func TestUncoveredAgreesWithCounting(t *testing.T) {
 	}
 }
 
-// comparePrinted compares the shortest decimal of printed with x, exactly.
-func comparePrinted(printed, x float64) int {
-	decimal, _ := new(big.Rat).SetString(strconv.FormatFloat(printed, 'g', -1, 64))
-	return decimal.Cmp(new(big.Rat).SetFloat64(x))
-}
-
 func TestFiguresAreTrueAsPrinted(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	for i := range 4000 {
@@ -59,8 +50,17 @@ func TestFiguresAreTrueAsPrinted(t *testing.T) {
 		if d := Down(x); comparePrinted(d, x) >= 0 || d < x*(1-2e-5) {
 			t.Fatalf("Down(%v) = %v", x, d)
 		}
+		if d := decimalAbove(x, 3); comparePrinted(d, x) <= 0 || d > x*1.011 {
+			t.Fatalf("decimalAbove(%v) = %v", x, d)
+		}
+		given := interval.Interval{Lo: -x, Hi: x * random.Float64()}
+		for _, inner := range []interval.Interval{inward(given), Printable([]interval.Interval{given})[0]} {
+			if comparePrinted(inner.Lo, given.Lo) < 0 || comparePrinted(inner.Hi, given.Hi) > 0 || inner.Hi-inner.Lo < 0.99*(given.Hi-given.Lo) {
+				t.Fatalf("%v is printed inwards as %v", given, inner)
+			}
+		}
 		side := interval.Interval{Lo: -x, Hi: -x + x*[]float64{0, 1e-15, 1, 7}[random.IntN(4)]}
-		if wide := outward(side, 1e-3*x); comparePrinted(wide.Lo, side.Lo) > 0 || comparePrinted(wide.Hi, side.Hi) < 0 || wide.Hi-wide.Lo > 1.001*(side.Hi-side.Lo)+1e-12*x {
+		if wide := outward(side, 1e-15*x); comparePrinted(wide.Lo, side.Lo) > 0 || comparePrinted(wide.Hi, side.Hi) < 0 || wide.Hi-wide.Lo > 1.001*(side.Hi-side.Lo)+1e-12*x {
 			t.Fatalf("outward(%v) = %v", side, wide)
 		}
 	}

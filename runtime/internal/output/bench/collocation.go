@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"example.com/contragen/runtime/internal/search/collocate"
 	"example.com/contragen/runtime/internal/search/pipeline"
 	"example.com/contragen/runtime/internal/search/rbf"
 	"example.com/contragen/runtime/system"
@@ -21,7 +22,7 @@ const (
 // equations assembles the collocation matrix, of at most the given order, for a subset of the points.
 func (s *Subject) equations(ctx context.Context, job pipeline.Job, order int) (*rbf.System, [][]float64, error) {
 	settings, points := s.result.Settings, thin(s.centres, order/system.Entries(s.dim))
-	problem := pipeline.Problem(job.Model.Middle(), settings, settings.Metric, slices.Concat(points...), s.focus())
+	problem := collocate.Problem(job.Model.Middle(), settings, settings.Metric, slices.Concat(points...), s.focus())
 	equations, err := rbf.Assemble(ctx, job.Pool, problem, settings.RHS)
 	return equations, points, err
 }

@@ -1,10 +1,8 @@
 package cli
 
 import (
-	"errors"
-
 	"example.com/contragen/runtime/internal/output/bench"
-	"example.com/contragen/runtime/internal/search/pipeline"
+	"example.com/contragen/runtime/internal/search/failure"
 )
 
 type benchCommand struct {
@@ -19,8 +17,8 @@ func (c *benchCommand) Run(s *session) error {
 		return err
 	}
 	subject, err := bench.Prepare(s.ctx, job)
-	if failure := new(pipeline.Failure); errors.As(err, &failure) {
-		s.note("there is no metric to time the kernels on: %s. %s", failure.Reason, failure.Advice)
+	if why := failure.Of(err); why != nil {
+		s.note("there is no metric to time the kernels on: %s. %s", why.Reason, why.Advice)
 		return errNotProved
 	} else if err != nil {
 		return err

@@ -12,6 +12,8 @@ import (
 
 	"example.com/contragen/generated/vanderpol"
 	"example.com/contragen/runtime/internal/check/certificate"
+	"example.com/contragen/runtime/internal/check/gridtrap"
+	"example.com/contragen/runtime/internal/check/reach"
 	"example.com/contragen/runtime/system"
 )
 
@@ -51,41 +53,46 @@ func TestCheckRepeatsTheClaimOfProve(t *testing.T) {
 }
 
 func TestCheckRejectsAlteredCertificates(t *testing.T) {
-	middle := func(f certificate.Field) int {
+	middle := func(f gridtrap.Field) int {
 		size := f.Grid.Size
 		return size[0]/2*size[1] + size[1]/2
 	}
-	for cause, alter := range map[string]func(*certificate.Certificate, *certificate.Piece){
-		"constraint 1": func(c *certificate.Certificate, _ *certificate.Piece) { c.Metric.Values.Data[middle(c.Metric)] = -1 },
-		"constraint 4": func(c *certificate.Certificate, _ *certificate.Piece) { c.Metric.Values.Data[middle(c.Metric)+2] *= 9 },
-		"V does not decrease": func(_ *certificate.Certificate, p *certificate.Piece) {
+	type parts struct {
+		*certificate.Certificate
+		*certificate.Attractor
+		*gridtrap.Evidence
+	}
+	for cause, alter := range map[string]func(parts){
+		"not positive definite": func(p parts) { p.Metric.Values.Data[middle(p.Metric)] = -1 },
+		"does not contract":     func(p parts) { p.Metric.Values.Data[middle(p.Metric)+2] *= 9 },
+		"V does not decrease": func(p parts) {
 			for i, v := range p.Lyapunov.Values.Data {
 				if v > p.OuterLevel {
 					p.Lyapunov.Values.Data[i] += 1000 * float64(i%2)
 				}
 			}
 		},
-		"boundary of its grid":     func(_ *certificate.Certificate, p *certificate.Piece) { p.Level += 10 },
-		"for the rate":             func(_ *certificate.Certificate, p *certificate.Piece) { p.Claim.Rate *= 1.02 },
-		"for the margin":           func(_ *certificate.Certificate, p *certificate.Piece) { p.Claim.Margin = math.NaN() },
-		"for the volume of K":      func(c *certificate.Certificate, _ *certificate.Piece) { c.InvariantVolume *= 1.0001 },
-		"volume of the basin":      func(c *certificate.Certificate, _ *certificate.Piece) { c.BasinVolume *= 1.0001 },
-		"the equilibrium is in":    func(_ *certificate.Certificate, p *certificate.Piece) { p.Claim.Equilibrium[0].Lo = 1e-17 },
-		"but the evidence proves":  func(_ *certificate.Certificate, p *certificate.Piece) { p.Boxes = p.Boxes[:1] },
-		"it is for other equation": func(c *certificate.Certificate, _ *certificate.Piece) { c.System.Equations[0] = "-y" },
+		"boundary of its grid":     func(p parts) { p.Level += 10 },
+		"for the rate":             func(p parts) { p.Claim.Rate *= 1.02 },
+		"for the margin":           func(p parts) { p.Claim.Margin = math.NaN() },
+		"for the volume of K":      func(p parts) { p.Shared[0].Invariant *= 1.0001 },
+		"volume of the basin":      func(p parts) { p.Shared[0].Basin *= 1.0001 },
+		"the equilibrium is in":    func(p parts) { p.Claim.Enclosure[0].Lo = 1e-17 },
+		"but the evidence proves":  func(p parts) { p.Reach = reach.Evidence{} },
+		"it is for other equation": func(p parts) { p.System.Equations[0] = "-y" },
 	} {
 		c, err := certificate.Read(sample)
 		if err != nil {
 			t.Fatal(err)
 		}
-		alter(c, &c.Pieces[0])
+		first := &c.Pieces[0].Attractors[0]
+		alter(parts{c, first, first.Trap.(*gridtrap.Evidence)})
 		var file bytes.Buffer
 		if err := c.Write(&file); err != nil {
 			t.Fatal(err)
 		}
 		wantRejected(t, linear, writeFile(t, "altered.npz", file.String()), cause)
 	}
-
 	whole, err := os.ReadFile(sample)
 	if err != nil {
 		t.Fatal(err)

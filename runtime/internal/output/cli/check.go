@@ -1,14 +1,14 @@
 package cli
 
 import (
-	"errors"
 	"fmt"
-	"os"
 	"time"
 
+	"example.com/contragen/runtime/internal/check/certificate"
 	"example.com/contragen/runtime/internal/check/theorem"
 	"example.com/contragen/runtime/internal/output/report"
 	"example.com/contragen/runtime/internal/search/pipeline"
+	"example.com/contragen/runtime/interval"
 	"example.com/contragen/runtime/table"
 )
 
@@ -25,17 +25,14 @@ func (c *checkCommand) Run(s *session) error {
 	if err != nil {
 		return err
 	}
-	return s.print(report.New(job.Model, result, time.Since(s.started).Seconds()))
+	return s.print(report.New(job, result, time.Since(s.started).Seconds()))
 }
 
 // check returns a result with the certificate's theorem, or with why it is rejected.
 func (s *session) check(job pipeline.Job, path string) (*pipeline.Result, error) {
 	s.progress.phase("check")
-	checked, err := theorem.CheckFile(s.ctx, job.Pool, job.Model, path)
-	if rejection := new(theorem.Rejection); errors.As(err, &rejection) {
-		return &pipeline.Result{Failure: &pipeline.Failure{Condition: pipeline.FinalCheck, Reason: "the certificate is rejected: " + err.Error()}}, nil
-	}
-	return &pipeline.Result{Theorem: checked}, err
+	defer job.Pool.LimitCollector()()
+	return pipeline.Checked(theorem.CheckFile(s.ctx, job.Setting(), path))
 }
 
 type queryCommand struct {
@@ -48,14 +45,11 @@ func (c *queryCommand) Run(s *session) error {
 	if err != nil {
 		return err
 	}
-	data, err := os.ReadFile(c.Points)
+	points, err := s.openPoints(c.Points)
 	if err != nil {
 		return err
 	}
-	points, err := table.Points(c.Points, data, s.definition.Variables)
-	if err != nil {
-		return err
-	}
+	defer func() { _ = points.Close() }() // It was only read.
 	result, err := s.check(job, c.Certificate)
 	if err != nil {
 		return err
@@ -69,8 +63,37 @@ func (c *queryCommand) Run(s *session) error {
 	if s.JSON {
 		write = report.WriteAnswersJSON
 	}
-	if err := write(s.stdout, result.Theorem, points); err != nil {
+	if err := write(s.stdout, result.Theorem, points.Each); err != nil {
 		return fmt.Errorf("writing the answers: %w", err)
 	}
 	return nil
+}
+
+// openPoints checks a whole table, so that nothing is answered from a file that is then refused.
+func (s *session) openPoints(path string) (*table.File, error) {
+	points, err := table.Open(path, s.definition.Variables)
+	if err != nil {
+		return nil, err
+	}
+	for _, notice := range points.Notices {
+		s.note("notice: %s", notice)
+	}
+	return points, nil
+}
+
+// readStates encloses each row of a table as it is written.
+func (s *session) readStates(path string) (states [][]interval.Interval, err error) {
+	points, err := s.openPoints(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = points.Close() }() // It was only read.
+	if points.Rows > certificate.MaxRequired {
+		return nil, fmt.Errorf("%s has %d states, and at most %d can be required; query answers for any number in a grown basin", path, points.Rows, certificate.MaxRequired)
+	}
+	err = points.Each(func(row table.Row) error {
+		states = append(states, row.Enclose())
+		return nil
+	})
+	return states, err
 }

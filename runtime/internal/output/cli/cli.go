@@ -10,8 +10,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/signal"
-	"syscall"
 	"time"
 
 	"github.com/alecthomas/kong"
@@ -57,14 +55,7 @@ type session struct {
 
 // Main runs the command line of the process and exits.
 func Main(definition *system.Definition) {
-	signals := make(chan os.Signal, 1)
-	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
-	go func() {
-		<-signals
-		atomicfile.Abandon()
-		fmt.Fprintln(os.Stderr, "\ninterrupted")
-		os.Exit(exitInterrupted)
-	}()
+	atomicfile.ExitOnSignal(exitInterrupted)
 	os.Exit(Run(context.Background(), definition, os.Args[1:], os.Stdout, os.Stderr))
 }
 

@@ -19,8 +19,8 @@ type outcome struct {
 	exit           int
 	stdout, stderr string
 
-	Status  string
-	Failure struct {
+	Status, Trap string
+	Failure      struct {
 		Condition, Reason string
 		Where             []float64
 	}
@@ -152,7 +152,7 @@ func TestBadInputExitsWithTwo(t *testing.T) {
 		"--vertices 4000000":             "would need",
 		"metric --vertices 4000000":      "would need",
 		"--vertices 100000000":           "the limit is",
-		"--memory-limit 200kB":           "the collocation matrix would need",
+		"--memory-limit 200kB":           "and the limit is 200 kB",
 		"--memory-limit lots":            "500MB",
 		"--time-limit 0":                 "positive time",
 		"--threads=-1":                   "threads",

@@ -6,11 +6,13 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"time"
 
 	"example.com/contragen/runtime/internal/output/report"
 	"example.com/contragen/runtime/internal/search/pipeline"
 	"example.com/contragen/runtime/internal/search/shard"
+	"example.com/contragen/runtime/internal/support/atomicfile"
 )
 
 type solveCommand struct {
@@ -39,12 +41,15 @@ func (c *solveCommand) Run(s *session) error {
 		if err := os.MkdirAll(c.Dir, 0o777); err != nil {
 			return err
 		}
+		if err := atomicfile.Try(c.Dir, "plan.npz"); err != nil {
+			return err
+		}
 		fit, err := pipeline.Fit(s.ctx, job)
 		if err != nil {
 			return err
 		}
 		if fit.Failure != nil {
-			return s.print(report.New(job.Model, fit, time.Since(s.started).Seconds()))
+			return s.print(report.New(job, fit, time.Since(s.started).Seconds()))
 		}
 		if plan, err = shard.Create(c.Dir, job, c.Shards, fit); err != nil {
 			return err
@@ -78,7 +83,11 @@ func (c *shardCommand) Run(s *session) error {
 		if !errors.Is(err, fs.ErrNotExist) {
 			s.note("%v; checking shard %d again", err, c.Index)
 		}
-		if tally, err = plan.Check(s.ctx, job, c.Index); err != nil {
+		if err := atomicfile.Try(c.Dir, filepath.Base(plan.Path(c.Index))); err != nil {
+			return err
+		}
+		tally, err = plan.Check(s.ctx, job, c.Index)
+		if err != nil {
 			return err
 		}
 		status = "checked"
@@ -106,7 +115,7 @@ func (c *mergeCommand) Run(s *session) error {
 	if err != nil {
 		return err
 	}
-	job.Grow, job.TimeLimit, job.MemoryLimit = !c.NoGrow, time.Duration(c.TimeLimit), int(c.MemoryLimit)
+	job.Grow, job.TimeLimit, job.Pool.MemoryLimit = !c.NoGrow, time.Duration(c.TimeLimit), int(c.MemoryLimit)
 	return s.search(plan.Merge, job, outputFlags{Out: cmp.Or(c.Out, c.Dir), NoPlots: c.NoPlots})
 }
 

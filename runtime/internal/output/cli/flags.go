@@ -9,6 +9,7 @@ import (
 
 	"example.com/contragen/runtime/internal/check/cpa"
 	"example.com/contragen/runtime/internal/output/report"
+	"example.com/contragen/runtime/internal/search/collocate"
 	"example.com/contragen/runtime/internal/search/pipeline"
 	"example.com/contragen/runtime/system"
 )
@@ -28,7 +29,7 @@ type searchFlags struct {
 	Direct       bool         `help:"Evaluate the fitted functions at every vertex, in place of interpolating from a coarser grid."`
 	MetricFrom   string       `placeholder:"CERTIFICATE" help:"Reuse the metric of a certificate in place of fitting one."`
 	LyapunovFrom string       `placeholder:"CERTIFICATE" help:"Reuse the Lyapunov-like function V of a certificate."`
-	TimeLimit    duration     `placeholder:"TIME" help:"Give up after this long: seconds, or a time such as 90s or 5m. By default only refinement is limited, to 5m."`
+	TimeLimit    duration     `placeholder:"TIME" help:"Use this long, and keep the best proof so far: seconds, or a time such as 90s or 5m."`
 	MemoryLimit  size         `placeholder:"SIZE" help:"Refuse a step that needs more memory: megabytes, or a size such as 4GB. The default is the free memory."`
 }
 
@@ -44,7 +45,7 @@ func (s *session) job() (pipeline.Job, error) {
 	}
 	job, err := pipeline.NewJob(s.definition, overrides, s.Kernels == "generic", s.Threads)
 	job.Phase, job.Pool.Progress = s.progress.phase, s.progress.listener()
-	job.Round = func(round pipeline.Round) { s.note("%s", report.RoundLine(round)) }
+	job.Round = func(round collocate.Round) { s.note("%s", report.RoundLine(round)) }
 	return job, err
 }
 
@@ -55,7 +56,7 @@ func (f searchFlags) job(s *session) (pipeline.Job, error) {
 		return job, err
 	}
 	job.Bound, job.Direct = cpa.Bound(f.Bound), f.Direct
-	job.TimeLimit, job.MemoryLimit = time.Duration(f.TimeLimit), int(f.MemoryLimit)
+	job.TimeLimit, job.Pool.MemoryLimit = time.Duration(f.TimeLimit), int(f.MemoryLimit)
 	if err := job.SetVertices(f.Vertices); err != nil {
 		return job, fmt.Errorf("--vertices: %w", err)
 	}

@@ -1,7 +1,9 @@
 package cli
 
 import (
+	"maps"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"example.com/contragen/runtime/internal/output/figure"
@@ -20,11 +22,12 @@ func (o outputFlags) save(s *session, job pipeline.Job, result *pipeline.Result,
 		files = append(files, outputFile{certificateFile, result.Theorem.Certificate.Write})
 	}
 	files = append(files, outputFile{reportFile, r.WriteJSON})
-	if result.Settings.Points != "" {
-		files = append(files, outputFile{report.PointsFile, atomicfile.Bytes([]byte(result.Settings.Points))})
-	}
-	if r.Settings != nil {
-		files = append(files, outputFile{chosenFile, atomicfile.Bytes([]byte(report.Spec(job.Model, result.Settings)))})
+	if r.Settings != nil || result.Theorem != nil && job.Resume == nil {
+		beside := report.SpecFiles(job.Model, r.Chosen())
+		for _, name := range slices.Sorted(maps.Keys(beside)) {
+			files = append(files, outputFile{name, atomicfile.Bytes([]byte(beside[name]))})
+		}
+		files = append(files, outputFile{chosenFile, atomicfile.Bytes([]byte(report.Spec(job.Model, r.Chosen())))})
 	}
 
 	s.progress.phase("writing")

@@ -2,8 +2,10 @@ package cli
 
 import (
 	"context"
+	"fmt"
 	"time"
 
+	"example.com/contragen/runtime/internal/check/certificate"
 	"example.com/contragen/runtime/internal/output/report"
 	"example.com/contragen/runtime/internal/search/pipeline"
 )
@@ -17,7 +19,12 @@ type outputFlags struct {
 type proveCommand struct {
 	searchFlags
 	outputFlags
-	NoGrow bool `help:"Do not grow the basin beyond the sublevel sets of V."`
+	NoGrow     bool    `help:"Do not grow the basin beyond the trap's own outer set. Required states are still proved."`
+	All        bool    `help:"Prove every attractor that simulation finds from the box, periodic orbits too."`
+	Require    string  `placeholder:"STATES.csv" help:"Prove that these states converge, as well as those that the spec requires."`
+	Resume     string  `placeholder:"CERTIFICATE" help:"Go on growing from an earlier result."`
+	Rate       float64 `placeholder:"R" help:"Demand a contraction rate of at least R."`
+	GrowMetric bool    `help:"Make K, on which the metric contracts, as large as possible."`
 }
 
 func (c *proveCommand) Run(s *session) error {
@@ -25,7 +32,19 @@ func (c *proveCommand) Run(s *session) error {
 	if err != nil {
 		return err
 	}
-	job.Grow = !c.NoGrow
+	job.Grow, job.All = !c.NoGrow, c.All
+	if err := job.Demand(c.Rate, c.GrowMetric); err != nil {
+		return fmt.Errorf("--rate: %w", err)
+	}
+	if c.Require != "" {
+		job.States, err = s.readStates(c.Require)
+	}
+	if err == nil && c.Resume != "" {
+		job.Resume, err = certificate.Read(c.Resume)
+	}
+	if err != nil {
+		return err
+	}
 	return s.search(pipeline.Prove, job, c.outputFlags)
 }
 
@@ -51,12 +70,13 @@ func (s *session) search(method func(context.Context, pipeline.Job) (*pipeline.R
 	if err := output.prepare(); err != nil {
 		return err
 	}
+	defer job.Pool.LimitCollector()()
 	job.Pictures = output.Out != "" && !output.NoPlots
 	result, err := method(s.ctx, job)
 	if err != nil {
 		return err
 	}
-	r := report.New(job.Model, result, time.Since(s.started).Seconds())
+	r := report.New(job, result, time.Since(s.started).Seconds())
 	if result.Tuned && output.Out == "" && !s.JSON {
 		s.note("--out DIR keeps the chosen settings as a spec, with the other files of this run")
 	}

@@ -1,8 +1,11 @@
 package cli_test
 
 import (
+	"errors"
+	"fmt"
 	"math"
 	"path/filepath"
+	"runtime/debug"
 	"strings"
 	"testing"
 
@@ -12,6 +15,7 @@ import (
 	left "example.com/contragen/generated/speed-control-left"
 	machines "example.com/contragen/generated/two-machines"
 	vanderpol "example.com/contragen/generated/vanderpol-auto"
+	"example.com/contragen/runtime/internal/support/parallel"
 	"example.com/contragen/runtime/system"
 )
 
@@ -77,8 +81,12 @@ func TestEquilibriumNearPicksAmongSeveral(t *testing.T) {
 	wantEnclosed(t, runJSON(t, 0, d, "--no-grow"), 1e-12, -0.5-math.Sqrt(3)/6, 0)
 	wantText(t, runText(t, d, "--no-grow").stdout, "saddle", "<- chosen", "equilibrium_near")
 
-	edge := runJSON(t, 1, minimal(linear, [2]float64{0, 1}, [2]float64{-1, 1}))
-	if edge.Failure.Condition != "boundary" {
+	// A grid needs room around the equilibrium, and an ellipsoid does not.
+	onEdge := minimal(linear, [2]float64{0, 1}, [2]float64{-1, 1})
+	if edge := runJSON(t, 1, onEdge, "--vertices", "100"); edge.Failure.Condition != "boundary" {
+		t.Error(edge.stdout)
+	}
+	if edge := runJSON(t, 0, onEdge, "--no-grow"); edge.Trap != "ellipsoid" || !near(edge.Basin.Volume, 2, 1e-4) {
 		t.Error(edge.stdout)
 	}
 }
@@ -132,11 +140,18 @@ func TestWholeBoxStops(t *testing.T) {
 	}
 	// This box holds the periodic orbit, on which no metric contracts.
 	orbit := vanderpol.Verifier.Definition()
-	for flag, cause := range map[string]string{"--memory-limit=10MB": "memory limit", "--time-limit=1s": "time limit"} {
+	for flag, cause := range map[string]string{"--memory-limit=" + roomFor(20<<20): "memory limit", "--time-limit=1s": "time limit"} {
 		o := runJSON(t, 1, orbit, "metric", "--whole-box", flag)
 		wantText(t, o.Failure.Reason, cause)
 		if o.Failure.Condition != "budget" || len(o.Rounds) > 0 && o.Failure.Where == nil {
 			t.Error(o.stdout)
 		}
 	}
+}
+
+// roomFor returns a memory limit that leaves so many bytes beside what this process holds.
+func roomFor(bytes int) string {
+	debug.FreeOSMemory()
+	refusal, _ := errors.AsType[*parallel.MemoryError](parallel.Pool{MemoryLimit: 1}.Reserve("", 1, ""))
+	return fmt.Sprint(refusal.Held+bytes, "B")
 }

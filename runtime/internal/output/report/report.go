@@ -1,156 +1,78 @@
 // Package report presents a run: as JSON, as text, as a spec that repeats it,
 // and as a scene to draw.
 //
-// Proved figures come from a checked certificate alone, and estimates are
-// always marked as such.
+// It copies proved figures and sentences from a theorem, and marks all else as estimates.
 package report
 
 import (
 	"encoding/json"
 	"io"
+	"maps"
 	"math"
 
-	"example.com/contragen/runtime/internal/check/model"
 	"example.com/contragen/runtime/internal/check/theorem"
+	"example.com/contragen/runtime/internal/search/failure"
 	"example.com/contragen/runtime/internal/search/pipeline"
+	"example.com/contragen/runtime/internal/search/simulate"
 	"example.com/contragen/runtime/interval"
+	"example.com/contragen/runtime/system"
 )
-
-// The values of Report.Status.
-const (
-	proved    = "proved"
-	notProved = "not_proved"
-)
-
-// Report is the JSON object of a command. Its keys are public: see docs/commands.md.
-type Report struct {
-	Status       string             `json:"status,omitempty"`
-	Failure      *failure           `json:"failure,omitempty"`
-	System       subject            `json:"system"`
-	Contraction  *contraction       `json:"contraction,omitempty"`
-	InvariantSet *invariantSet      `json:"invariant_set,omitempty"`
-	Basin        *basin             `json:"basin,omitempty"`
-	Equilibrium  *enclosure         `json:"equilibrium,omitempty"`
-	Pieces       []piece            `json:"pieces,omitempty"`
-	Equilibria   []equilibrium      `json:"equilibria,omitempty"`
-	Rounds       []round            `json:"rounds,omitempty"`
-	Settings     *settings          `json:"settings,omitempty"`
-	Seconds      map[string]float64 `json:"seconds"`
-
-	model  *model.Model
-	result *pipeline.Result
-}
-
-type failure struct {
-	Condition pipeline.Condition `json:"condition"`
-	Reason    string             `json:"reason"`
-	Where     []float64          `json:"where,omitempty"`
-	Advice    string             `json:"advice,omitempty"`
-}
-
-type subject struct {
-	Name       string            `json:"name"`
-	Hash       string            `json:"hash"`
-	Parameters map[string]string `json:"parameters"`
-}
-
-type contraction struct {
-	Cells         int     `json:"cells"`
-	CellsVerified int     `json:"cells_verified"`
-	Volume        float64 `json:"volume"`
-	Rate          float64 `json:"rate"`
-	Epsilon0      float64 `json:"epsilon0"`
-}
-
-type invariantSet struct {
-	Volume float64 `json:"volume"`
-	Level  float64 `json:"level"`
-}
-
-type basin struct {
-	Volume         float64 `json:"volume"`
-	SublevelVolume float64 `json:"sublevel_volume,omitempty"`
-	Estimate       float64 `json:"estimate,omitempty"`
-}
-
-type enclosure struct {
-	Enclosure [][2]float64 `json:"enclosure"`
-}
-
-type piece struct {
-	Parameters   map[string][2]float64 `json:"parameters"`
-	Status       string                `json:"status"`
-	Failure      *failure              `json:"failure,omitempty"`
-	Rate         float64               `json:"rate,omitempty"`
-	InvariantSet *invariantSet         `json:"invariant_set,omitempty"`
-	Basin        *basin                `json:"basin,omitempty"`
-	Equilibrium  *enclosure            `json:"equilibrium,omitempty"`
-
-	ranges []interval.Interval
-}
-
-type equilibrium struct {
-	Point       []float64    `json:"point"`
-	Eigenvalues [][2]float64 `json:"eigenvalues"`
-	Stable      bool         `json:"stable"`
-	Chosen      bool         `json:"chosen"`
-}
-
-type round struct {
-	Points        int    `json:"points"`
-	Vertices      []int  `json:"vertices"`
-	Cells         int    `json:"cells"`
-	CellsVerified int    `json:"cells_verified"`
-	Outcome       string `json:"outcome"`
-}
-
-type settings struct {
-	Points   int          `json:"points"`
-	Box      [][2]float64 `json:"box"`
-	Vertices []int        `json:"vertices"`
-	Spec     string       `json:"spec,omitempty"`
-}
 
 // New returns the report of a run, or of a check that gave only a theorem or a failure.
-func New(m *model.Model, result *pipeline.Result, seconds float64) *Report {
+func New(job pipeline.Job, result *pipeline.Result, seconds float64) *Report {
+	m := job.Model
 	r := &Report{
-		System:  subject{Name: m.Definition.Name, Hash: m.Definition.Hash, Parameters: map[string]string{}},
-		Seconds: map[string]float64{"total": seconds}, model: m, result: result,
+		System:  subject{Name: m.Definition.Name, Hash: m.Definition.Hash, Parameters: map[string]string{}, Readings: m.Readings()},
+		Seconds: map[string]float64{"total": seconds}, job: job, result: result,
 	}
+	maps.Copy(r.Seconds, result.Seconds)
 	for _, p := range m.Parameters {
 		r.System.Parameters[p.Name] = p.Formula
 	}
-	r.addSearch()
-	if result.Failure != nil {
-		r.Status, r.Failure = notProved, newFailure(result.Failure)
-		for _, part := range result.Ranges {
-			p := r.newPiece(part.Values)
-			if !part.Proved {
-				p.Status, p.Failure = notProved, newFailure(part.Failure)
-			}
-			r.Pieces = append(r.Pieces, p)
-		}
-	} else if result.Theorem != nil {
+	r.addSurvey()
+	r.addGrid()
+	r.addRequired()
+	if result.Theorem != nil {
+		r.Status = proved
 		r.addTheorem(result.Theorem)
+	} else {
+		r.addFailedPieces()
+	}
+	if result.Failure != nil {
+		r.Status, r.Failure = notProved, newShortfall(result.Failure)
 	}
 	return r
 }
 
-func newFailure(f *pipeline.Failure) *failure {
+// Chosen returns settings that repeat the run.
+func (r *Report) Chosen() system.Settings {
+	s := r.job.Spec
+	if r.result.Settings.Box != nil {
+		s = r.result.Settings
+	} else if r.result.Target != nil {
+		s.Near = r.result.Target.Point
+	}
+	if r.result.Steps > 0 {
+		s.GrowthSteps = r.result.Steps
+	}
+	return s
+}
+
+func newShortfall(f *failure.Failure) *shortfall {
 	if f == nil {
 		return nil
 	}
-	return &failure{f.Condition, f.Reason, f.Where, f.Advice}
+	return &shortfall{f.Condition, f.Reason, finite(f.Where), f.Advice}
 }
 
-func (r *Report) newPiece(ranges []interval.Interval) piece {
-	p := piece{Parameters: map[string][2]float64{}, Status: proved, ranges: ranges}
-	for _, parameter := range r.model.Parameters {
-		if parameter.Ranged {
-			p.Parameters[parameter.Name] = ends(ranges)[len(p.Parameters)]
+// finite returns nil for a point that JSON cannot hold.
+func finite(x []float64) []float64 {
+	for _, coordinate := range x {
+		if !(math.Abs(coordinate) <= math.MaxFloat64) {
+			return nil
 		}
 	}
-	return p
+	return x
 }
 
 func ends(box []interval.Interval) (pairs [][2]float64) {
@@ -160,69 +82,85 @@ func ends(box []interval.Interval) (pairs [][2]float64) {
 	return pairs
 }
 
-func (r *Report) addSearch() {
-	result := r.result
-	for name, seconds := range result.Seconds {
-		r.Seconds[name] = seconds
+func (r *Report) newPiece(ranges []interval.Interval) piece {
+	p := piece{Parameters: map[string][2]float64{}, Status: proved, ranges: ranges}
+	for _, parameter := range r.job.Model.Parameters {
+		if parameter.Ranged {
+			p.Parameters[parameter.Name] = ends(ranges)[len(p.Parameters)]
+		}
 	}
-	for i, e := range result.Equilibria {
-		found := equilibrium{Point: e.Point, Stable: e.Stable, Chosen: &result.Equilibria[i] == result.Target}
+	return p
+}
+
+func (r *Report) addFailedPieces() {
+	for _, part := range r.result.Ranges {
+		p := r.newPiece(part.Values)
+		if part.Failure != nil {
+			p.Status, p.Failure = notProved, newShortfall(part.Failure)
+		}
+		r.Pieces = append(r.Pieces, p)
+	}
+}
+
+func (r *Report) addSurvey() {
+	for i, e := range r.result.Equilibria {
+		found := equilibrium{Point: e.Point, Stable: e.Stable, Chosen: &r.result.Equilibria[i] == r.result.Target && !r.job.All}
 		for _, z := range e.Eigenvalues {
-			if size := math.Abs(real(z)) + math.Abs(imag(z)); size <= math.MaxFloat64 {
+			if finite([]float64{real(z), imag(z)}) != nil {
 				found.Eigenvalues = append(found.Eigenvalues, [2]float64{real(z), imag(z)})
 			}
 		}
 		r.Equilibria = append(r.Equilibria, found)
 	}
+	for _, seen := range r.result.Unproved {
+		kind := map[simulate.FateKind]string{simulate.Rests: "equilibrium", simulate.Oscillates: "orbit"}[seen.Kind]
+		if kind == "" {
+			kind = "other"
+		}
+		r.Unproved = append(r.Unproved, sighting{kind, finite(seen.Point), seen.Period, seen.Reason})
+	}
+}
+
+// addGrid adds what the paper's method did.
+func (r *Report) addGrid() {
+	result := r.result
 	for _, attempt := range result.Rounds {
 		r.Rounds = append(r.Rounds, round{attempt.Points, attempt.Vertices, attempt.Cells, attempt.Verified, attempt.Outcome})
 	}
 	if s := result.Settings; s.Metric.Box != nil {
-		r.Settings = &settings{Points: len(result.Points) / r.model.Dim, Box: s.Metric.Box, Vertices: s.Metric.Vertices}
+		r.Settings = &settings{Points: len(result.Points) / r.job.Model.Dim, Box: s.Metric.Box, Vertices: s.Metric.Vertices}
 		if result.Tuned {
-			r.Settings.Spec = Spec(r.model, s)
+			r.Settings.Spec = Spec(r.job.Model, r.Chosen())
 		}
 	}
 	if verified := result.Sweep.Verified; verified != nil {
-		r.setCells(verified.Block.Count(), verified.Count(), result.Sweep.MetricGrid.CellVolume())
+		r.Contraction = newContraction(verified.Block.Count(), verified.Count(), result.Sweep.MetricGrid.CellVolume())
 		r.Contraction.Rate, r.Contraction.Epsilon0 = result.Whole.Rate, result.Whole.Margin
 	}
 }
 
-func (r *Report) setCells(cells, verified int, cellVolume float64) {
-	r.Contraction = &contraction{Cells: cells, CellsVerified: verified, Volume: theorem.Down(float64(verified) * cellVolume * (1 - 0x1p-40))}
+func newContraction(cells, verified int, cellVolume float64) *contraction {
+	return &contraction{Cells: cells, CellsVerified: verified, Volume: theorem.Down(float64(verified) * cellVolume * (1 - 0x1p-40))}
 }
 
-func (r *Report) addTheorem(t *theorem.Theorem) {
-	c := t.Certificate
-	first, weakest := c.Pieces[0], c.Weakest()
-	if r.Contraction == nil {
-		// A check sees only the cells that the claim needs.
-		cells := t.Parts[0].Contracting
-		for _, part := range t.Parts {
-			cells = cells.Without(part.Contracting.Complement())
-		}
-		r.setCells(cells.Block.Count(), cells.Count(), c.Metric.Grid.CellVolume())
-	}
-	r.Status = proved
-	r.Contraction.Rate, r.Contraction.Epsilon0 = weakest.Rate, weakest.Margin
-	r.InvariantSet = &invariantSet{c.InvariantVolume, first.Level}
-	r.Basin = &basin{Volume: c.BasinVolume}
-	r.Equilibrium = &enclosure{ends(weakest.Equilibrium)}
-	if len(c.Pieces) == 1 {
-		r.Basin.SublevelVolume = first.Claim.SublevelVolume
-	}
-	if estimate := r.result.Estimate; estimate != nil {
-		r.Basin.Estimate = estimate.Volume
-	}
-	if r.model.Ranges() == nil {
+func (r *Report) addRequired() {
+	if len(r.result.Required) == 0 {
 		return
 	}
-	for _, stored := range c.Pieces {
-		claim, p := stored.Claim, r.newPiece(stored.Ranges)
-		p.Rate, p.InvariantSet, p.Equilibrium = claim.Rate, &invariantSet{claim.InvariantVolume, stored.Level}, &enclosure{ends(claim.Equilibrium)}
-		p.Basin = &basin{Volume: claim.BasinVolume, SublevelVolume: claim.SublevelVolume}
-		r.Pieces = append(r.Pieces, p)
+	r.Required = &required{Count: len(r.result.Required)}
+	for _, asked := range r.result.Required {
+		item := requirement{Proved: asked.Attractor != theorem.None, Attractor: asked.Attractor + 1, Simulation: asked.Seen}
+		if theorem.IsState(asked.Box) {
+			for _, side := range asked.Box {
+				item.State = append(item.State, side.Mid())
+			}
+		} else {
+			item.Box = ends(theorem.Printable(asked.Box))
+		}
+		if item.Proved {
+			r.Required.Proved++
+		}
+		r.Required.Items = append(r.Required.Items, item)
 	}
 }
 

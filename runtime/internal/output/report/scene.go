@@ -2,13 +2,19 @@ package report
 
 import (
 	"context"
+	"fmt"
 	"slices"
+	"sync"
 
 	"example.com/contragen/runtime/internal/check/model"
+	"example.com/contragen/runtime/internal/check/orbit"
+	"example.com/contragen/runtime/internal/check/theorem"
 	"example.com/contragen/runtime/internal/output/figure"
+	"example.com/contragen/runtime/internal/search/attractors"
 	"example.com/contragen/runtime/internal/search/pipeline"
 	"example.com/contragen/runtime/internal/search/simulate"
 	"example.com/contragen/runtime/internal/support/grid"
+	"example.com/contragen/runtime/system"
 )
 
 // trajectories is how many solutions a picture shows.
@@ -29,24 +35,101 @@ func Scene(ctx context.Context, job pipeline.Job, result *pipeline.Result) (figu
 	if result.Metric != nil {
 		scene.Points = result.Metric.Centres()
 	}
-	if t := result.Theorem; t != nil {
-		scene.Invariant, scene.Basin = t.InInvariantSet, t.InBasin
+	if sweep.Verified != nil {
+		scene.Verified = inside(sweep.MetricGrid, sweep.Verified)
 	}
-	for _, side := range scene.Box {
-		scene.Through = append(scene.Through, side[0]/2+side[1]/2)
+	target := focus(job, result)
+	scene.Through = target.Point
+	if result.Theorem != nil {
+		addTheorem(&scene, m, result.Theorem)
+		scene.Courses = courses(m, scene.Box, result)
 	}
-	if len(result.Equilibria) > 0 {
-		target := result.Equilibria[0]
-		if result.Target != nil {
-			target = *result.Target
-		}
-		scene.Through = target.Point
+	if result.Theorem != nil || len(result.Equilibria) > 0 {
 		for _, start := range starts(scene) {
 			scene.Trajectories = append(scene.Trajectories, simulate.Trajectory(m, scene.Box, start, target))
 		}
 	}
+	if scene.BasinOf != nil {
+		scene.Basin = nil
+	}
 	err := overlay(ctx, job, result, &scene)
 	return scene, err
+}
+
+// focus returns the equilibrium that the pictures are about, or a point in its place.
+func focus(job pipeline.Job, result *pipeline.Result) (e simulate.Equilibrium) {
+	switch t := result.Theorem; {
+	case result.Target != nil && !job.All:
+		return *result.Target
+	case t != nil && orbitOf(t, 0) != nil:
+		e.Point = orbitOf(t, 0)[:job.Model.Dim]
+	case t != nil:
+		for _, side := range t.Weakest(0).Enclosure {
+			e.Point = append(e.Point, side.Mid())
+		}
+	case len(result.Equilibria) > 0:
+		return result.Equilibria[0]
+	default:
+		for _, side := range job.Spec.Box {
+			e.Point = append(e.Point, side[0]/2+side[1]/2)
+		}
+	}
+	return e
+}
+
+// orbitOf returns points along an attractor that is an orbit, and nil for an equilibrium.
+func orbitOf(t *theorem.Theorem, attractor int) []float64 {
+	pieces := t.Certificate.Pieces
+	if e, is := pieces[len(pieces)/2].Attractors[attractor].Trap.(*orbit.Evidence); is {
+		return attractors.Points(e)
+	}
+	return nil
+}
+
+func addTheorem(scene *figure.Scene, m *model.Model, t *theorem.Theorem) {
+	scene.Box, scene.Invariant, scene.Basin = t.Certificate.Domain, t.InInvariantSet, t.InBasin
+	if namesAttractors(t) {
+		scene.BasinOf = func(x []float64) int { return t.AttractorOf(x) + 1 }
+		for j := range t.Attractors() {
+			a := figure.Attractor{Label: fmt.Sprintf("%d: equilibrium", j+1), Orbit: orbitOf(t, j)}
+			if a.Orbit != nil {
+				a.Label = fmt.Sprintf("%d: orbit, period %.4g", j+1, t.Weakest(j).Period.Mid())
+			}
+			scene.Attractors = append(scene.Attractors, a)
+		}
+		return
+	}
+	if len(t.Certificate.Pieces) > 1 || orbitOf(t, 0) != nil {
+		return
+	}
+	kernels := sync.Pool{New: func() any { return m.Kernels() }}
+	scene.Metric = t.Metric
+	scene.Jacobian = func(x []float64) (f, df []float64) {
+		k := kernels.Get().(system.Kernels)
+		defer kernels.Put(k)
+		f, df = make([]float64, m.Dim), make([]float64, m.Dim*m.Dim)
+		k.Jacobian(x, f, df)
+		return f, df
+	}
+}
+
+// courses simulates the required states, above the dimension in which their paths can be drawn as curves.
+func courses(m *model.Model, box [][2]float64, result *pipeline.Result) (list []figure.Course) {
+	const fewest, most = 4, 64
+	for _, asked := range result.Required {
+		if m.Dim < fewest || len(list) == most {
+			break
+		}
+		start := asked.From
+		for r := len(start); r < m.Dim; r++ {
+			// A box is shown by its upper corner, as its middle is often the equilibrium.
+			start = append(start, asked.Box[r].Hi)
+		}
+		course := figure.Course{Proved: asked.Attractor != theorem.None}
+		course.Times, course.States = simulate.Timeline(m, box, start)
+		list = append(list, course)
+	}
+	return list
 }
 
 // title names the system, and the parameters that differ from the spec's.
@@ -89,12 +172,16 @@ func outside(g grid.Grid, cells *grid.Mask) figure.Region {
 	if cells == nil {
 		return nil
 	}
+	return inside(g, cells.Complement())
+}
+
+func inside(g grid.Grid, cells *grid.Mask) figure.Region {
 	return func(x []float64) bool {
 		var cell grid.Index
 		for r := range g.Dim {
 			cell[r] = g.Floor(r, x[r])
 		}
-		return cells.Block.Contains(cell) && !cells.Has(cell)
+		return cells.Has(cell)
 	}
 }
 

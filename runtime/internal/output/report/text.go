@@ -4,25 +4,30 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
 	"strings"
 
-	"example.com/contragen/runtime/internal/search/pipeline"
+	"example.com/contragen/runtime/internal/check/theorem"
+	"example.com/contragen/runtime/internal/search/collocate"
+	"example.com/contragen/runtime/internal/search/failure"
+	"example.com/contragen/runtime/interval"
 )
 
-// WriteText writes the theorem, or why there is none, and then what the search saw.
+// mostListed bounds a list in the text. JSON has them whole.
+const mostListed = 20
+
+// WriteText writes the theorem, why there is none or what it lacks, and then what the search saw.
 func (r *Report) WriteText(w io.Writer) error {
 	var paragraphs [][]string
 	switch r.Status {
 	case proved:
-		paragraphs = append(paragraphs, []string{r.System.Name + ": proved"}, r.theorem())
+		paragraphs = [][]string{{r.System.Name + ": proved"}, r.result.Theorem.Statement()}
 	case notProved:
-		paragraphs = append(paragraphs, []string{r.System.Name + ": not proved"}, r.why())
+		paragraphs = [][]string{{r.System.Name + ": not proved"}, r.why(), r.unmet(), r.rest()}
 	default:
-		paragraphs = append(paragraphs, []string{r.System.Name + ": metric checked"}, r.metric())
+		paragraphs = [][]string{{r.System.Name + ": metric checked"}, r.metric()}
 	}
 	var text []string
-	for _, lines := range append(paragraphs, r.pieces(), r.equilibria(), r.search()) {
+	for _, lines := range append(paragraphs, r.pieces(), r.sightings(), r.equilibria(), r.search()) {
 		if lines != nil {
 			text = append(text, strings.Join(lines, "\n")+"\n")
 		}
@@ -31,49 +36,19 @@ func (r *Report) WriteText(w io.Writer) error {
 	return err
 }
 
-func (r *Report) equations() (lines []string) {
-	d := r.model.Definition
-	for i, equation := range d.Equations {
-		lines = append(lines, fmt.Sprintf("    %s' = %s", d.Variables[i], oneLine(equation)))
+// listed puts a heading above at most mostListed items.
+func listed(heading string, items []string) []string {
+	if len(items) == 0 {
+		return nil
 	}
-	var values []string
-	for _, p := range r.model.Parameters {
-		if p.Ranged {
-			values = append(values, fmt.Sprintf("every %s in %s", p.Name, p.Formula))
-		} else {
-			values = append(values, p.Name+" = "+p.Formula)
-		}
+	lines := []string{heading}
+	for _, item := range items[:min(len(items), mostListed)] {
+		lines = append(lines, "    "+item)
 	}
-	if values != nil {
-		lines = append(lines, "    with "+strings.Join(values, ", "))
+	if len(items) > mostListed {
+		lines = append(lines, fmt.Sprintf("    and %d more, which --json lists", len(items)-mostListed))
 	}
-	return append([]string{"For the system"}, lines...)
-}
-
-func oneLine(text string) string { return strings.Join(strings.Fields(text), " ") }
-
-// exact prints the shortest decimal that reads back as x.
-func exact(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
-
-func (r *Report) theorem() []string {
-	lines := r.equations()
-	if len(r.Pieces) > 1 {
-		lines = append(lines, "there is a positively invariant set K that holds exactly one equilibrium.",
-			fmt.Sprintf("K depends on the piece of the range. All of them share a volume of at least %s.", exact(r.InvariantSet.Volume)))
-	} else {
-		lines = append(lines, fmt.Sprintf("a positively invariant set K, of volume at least %s, holds exactly one equilibrium.", exact(r.InvariantSet.Volume)))
-	}
-	lines = append(lines, "The equilibrium is exponentially stable, and has")
-	for axis, side := range r.Equilibrium.Enclosure {
-		lines = append(lines, fmt.Sprintf("    %s in [%s, %s]", r.model.Definition.Variables[axis], exact(side[0]), exact(side[1])))
-	}
-	always := ""
-	if r.Pieces != nil {
-		always = ", for every value in the range"
-	}
-	return append(lines,
-		fmt.Sprintf("On K the metric P contracts at a rate of at least %s.", exact(r.Contraction.Rate)),
-		fmt.Sprintf("Every state in a set of volume at least %s converges to the equilibrium%s.", exact(r.Basin.Volume), always))
+	return lines
 }
 
 func (r *Report) why() []string {
@@ -81,17 +56,56 @@ func (r *Report) why() []string {
 	if r.Failure.Advice != "" {
 		lines = append(lines, r.Failure.Advice)
 	}
-	if r.Failure.Condition != pipeline.NoStableEquilibrium {
+	if c := r.Failure.Condition; c != failure.NoStableEquilibrium && c != failure.Required {
 		lines = append(lines, "This does not mean that the system is unstable.")
 	}
 	return lines
 }
 
+func (r *Report) unmet() []string {
+	var items []string
+	for _, asked := range r.result.Required {
+		if asked.Attractor != theorem.None {
+			continue
+		}
+		name := failure.Point(asked.From)
+		if !theorem.IsState(asked.Box) {
+			name = "the box " + failure.Box(ends(asked.Box)) + ", at " + name
+		}
+		items = append(items, name+": "+asked.Observation())
+	}
+	return listed("Required and not proved, with what simulation sees (not proved either):", items)
+}
+
+func (r *Report) rest() []string {
+	if r.result.Theorem == nil {
+		return nil
+	}
+	return append([]string{"The rest is proved."}, r.result.Theorem.Statement()...)
+}
+
+// inwards prints a box that lies inside a given one.
+func inwards(box [][2]float64) string {
+	var sides []interval.Interval
+	for _, side := range box {
+		sides = append(sides, interval.Interval{Lo: side[0], Hi: side[1]})
+	}
+	var parts []string
+	for _, side := range theorem.Printable(sides) {
+		parts = append(parts, "["+theorem.Exact(side.Lo)+", "+theorem.Exact(side.Hi)+"]")
+	}
+	return strings.Join(parts, " × ")
+}
+
 func (r *Report) metric() []string {
-	c := r.Contraction
-	lines := append(r.equations(), fmt.Sprintf("the metric P contracts on %d of %d cells, of volume at least %s.", c.CellsVerified, c.Cells, exact(c.Volume)))
-	if c.Rate > 0 {
-		lines = append(lines, fmt.Sprintf("That is all of the box, at a rate of at least %s.", exact(c.Rate)))
+	c, box := r.Contraction, inwards(r.result.Sweep.MetricGrid.Box())
+	lines := append(theorem.Subject(r.job.Model),
+		fmt.Sprintf("the metric P contracts on %d of %d cells, of volume at least %s.", c.CellsVerified, c.Cells, theorem.Exact(c.Volume)))
+	if c.Rate > 0 && slices.Equal(r.Settings.Box, r.job.Spec.Box) {
+		lines = append(lines, fmt.Sprintf("That is all of the box %s, at a rate of at least %s.", box, theorem.Exact(c.Rate)))
+	} else if c.Rate > 0 {
+		lines = append(lines, fmt.Sprintf("That is all of %s, at a rate of at least %s.", box, theorem.Exact(c.Rate)),
+			"This is only a part of the spec's box: metric --whole-box tries the whole.")
 	}
 	return append(lines, "This alone proves nothing about stability: prove also finds an invariant set.")
 }
@@ -110,48 +124,74 @@ func (r *Report) pieces() []string {
 		}
 		outcome := strings.ReplaceAll(p.Status, "_", " ")
 		if p.Basin != nil {
-			outcome = fmt.Sprintf("K %s, basin %s, rate %s", exact(p.InvariantSet.Volume), exact(p.Basin.Volume), exact(p.Rate))
+			outcome = fmt.Sprintf("K %s, basin %s, rate %s", theorem.Exact(p.InvariantSet.Volume), theorem.Exact(p.Basin.Volume), theorem.Exact(p.Rate))
 		}
-		lines = append(lines, fmt.Sprintf("    %s: %s", r.model.DescribeRanges(values), outcome))
+		lines = append(lines, fmt.Sprintf("    %s: %s", r.job.Model.DescribeRanges(values), outcome))
 	}
 	return lines
 }
 
+func (r *Report) sightings() []string {
+	var items []string
+	for _, seen := range r.Unproved {
+		name := map[string]string{"equilibrium": "an equilibrium at ", "orbit": "an orbit through ", "other": "an attractor near "}[seen.Kind]
+		items = append(items, name+failure.Point(seen.Point)+": "+seen.Reason)
+	}
+	return listed("Seen in simulation, and not proved:", items)
+}
+
 func (r *Report) equilibria() []string {
-	if len(r.Equilibria) < 2 {
+	if len(r.Equilibria) < 2 || r.job.All {
 		return nil
 	}
-	lines, stable := []string{"Equilibria found in the box (numerical, not proved):"}, 0
+	var items []string
+	stable := 0
 	for i, e := range r.result.Equilibria {
-		line := "    " + pipeline.Describe(e)
-		if r.Equilibria[i].Chosen {
-			line += "  <- chosen"
+		if item := failure.Equilibrium(e); r.Equilibria[i].Chosen {
+			items = slices.Insert(items, min(i, mostListed-1), item+"  <- chosen")
+		} else {
+			items = append(items, item)
 		}
 		if e.Stable {
 			stable++
 		}
-		lines = append(lines, line)
 	}
+	lines := listed("Equilibria found in the box (numerical, not proved):", items)
 	if stable > 1 {
-		lines = append(lines, "equilibrium_near in the spec picks another.")
+		lines = append(lines, "equilibrium_near in the spec picks another, and prove --all proves them all.")
 	}
 	return lines
 }
 
+// traps describes each kind of trap.
+var traps = map[string]string{
+	"grid":      "a sublevel set of V, with a piecewise affine metric on a grid",
+	"ellipsoid": "an ellipsoid, with a constant metric",
+	"corridor":  "the solutions that stay where a piecewise affine metric contracts",
+	"orbit":     "a tube around the orbit",
+	"mixed":     "of a kind that depends on the piece of the range",
+}
+
 func (r *Report) search() (lines []string) {
+	if r.result.Oscillation > 0 {
+		lines = append(lines, fmt.Sprintf("In simulation other states of the box oscillate, with a period of about %.4g: prove --all proves that too.", r.result.Oscillation))
+	}
 	if b := r.Basin; b != nil && b.Estimate > 0 {
 		lines = append(lines, fmt.Sprintf("Estimate, not proved: by simulation the basin has a volume of %.4g ± %.1g in the box.", b.Estimate, r.result.Estimate.Error))
 	}
-	if s, c := r.Settings, r.Contraction; s != nil && c != nil {
+	if r.Trap != "" {
+		lines = append(lines, "Trap: "+traps[r.Trap]+".")
+	}
+	if s, c := r.Settings, r.Contraction; s != nil && c != nil && r.result.Sweep.Verified != nil {
 		counts := strings.ReplaceAll(strings.Trim(fmt.Sprint(s.Vertices), "[]"), " ", " × ")
 		lines = append(lines, fmt.Sprintf("Metric: %d collocation points, %s vertices on %s, %d of %d cells verified.",
-			s.Points, counts, pipeline.Box(s.Box), c.CellsVerified, c.Cells))
+			s.Points, counts, inwards(r.result.Sweep.MetricGrid.Box()), c.CellsVerified, c.Cells))
 	}
 	return append(lines, fmt.Sprintf("Time: %.2f s.", r.Seconds["total"]))
 }
 
 // RoundLine describes one round of a loop.
-func RoundLine(round pipeline.Round) string {
+func RoundLine(round collocate.Round) string {
 	return fmt.Sprintf("round %d: %d points, %d of %d cells verified on %s: %s",
-		round.Number, round.Points, round.Verified, round.Cells, pipeline.Box(round.Box), round.Outcome)
+		round.Number, round.Points, round.Verified, round.Cells, inwards(round.Box), round.Outcome)
 }

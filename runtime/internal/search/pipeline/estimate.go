@@ -8,41 +8,51 @@ import (
 )
 
 const (
-	// samples is the number of trajectories behind an estimate of the basin.
+	// samples is the number of trajectories behind an estimate of the basin, up to four variables.
 	samples = 8192
 	// With fewer hits than this, the estimate is repeated on a box around them.
 	enoughHits = 256
 )
 
-// estimateBasin simulates the basin, to set beside the proved one. If time runs
-// out the proof stands without it.
-func (r *run) estimateBasin(ctx context.Context) error {
-	if !r.Grow || r.Model.Ranges() != nil {
+// estimateBasin simulates the basin, to set beside the proved one. It gives nil if that would take much of the time.
+func (job Job) estimateBasin(ctx context.Context, s Survey) *simulate.Estimate {
+	if !job.Grow || job.All || s.Target == nil || job.Model.Ranges() != nil {
 		return nil
 	}
-	defer r.phase("estimate")()
-	estimate, err := simulate.EstimateBasin(ctx, r.Pool, r.middle, r.Spec.Box, *r.Target, samples)
-	if err == nil && len(estimate.Inside) < enoughHits*r.Model.Dim {
-		estimate, err = simulate.EstimateBasin(ctx, r.Pool, r.middle, r.around(estimate.Inside), *r.Target, samples)
+	defer job.Timed("estimate")()
+	if job.TimeLimit > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithDeadline(ctx, job.after(0.05))
+		defer cancel()
 	}
-	if err == nil {
-		r.Estimate = &estimate
+	count := samples
+	if job.Model.Dim > 4 {
+		count /= 16
 	}
-	return nil
+	estimate, err := simulate.EstimateBasin(ctx, job.Pool, s.Anchor, job.Spec.Box, *s.Target, count)
+	if err == nil && count == samples && len(estimate.Inside) < enoughHits*job.Model.Dim {
+		estimate, err = simulate.EstimateBasin(ctx, job.Pool, s.Anchor, job.around(s.Target.Point, estimate.Inside), *s.Target, count)
+	}
+	if err != nil {
+		return nil
+	}
+	return &estimate
 }
 
 // around returns the part of the domain within a box three times as wide as the
-// one that holds the points and the outer sublevel set.
-func (r *run) around(points []float64) [][2]float64 {
-	box := r.evidence.Pieces[0].Lyapunov.Grid.Box()
-	for x := range slices.Chunk(points, len(box)) {
-		for axis := range box {
-			box[axis] = [2]float64{min(box[axis][0], x[axis]), max(box[axis][1], x[axis])}
+// one that holds the points and the centre, and no narrower than the gaps between samples.
+func (job Job) around(centre, points []float64) (box [][2]float64) {
+	for axis, domain := range job.Spec.Box {
+		side := [2]float64{centre[axis], centre[axis]}
+		for x := range slices.Chunk(points, len(centre)) {
+			side = [2]float64{min(side[0], x[axis]), max(side[1], x[axis])}
 		}
-	}
-	for axis, side := range box {
-		width, domain := side[1]-side[0], r.Spec.Box[axis]
-		box[axis] = [2]float64{max(side[0]-width, domain[0]), min(side[1]+width, domain[1])}
+		width := max(side[1]-side[0], (domain[1]-domain[0])/64)
+		side = [2]float64{max(side[0]-width, domain[0]), min(side[1]+width, domain[1])}
+		if !(side[0] < side[1]) {
+			side = domain
+		}
+		box = append(box, side)
 	}
 	return box
 }

@@ -7,140 +7,169 @@ import (
 	"slices"
 
 	"example.com/contragen/runtime/internal/check/model"
+	"example.com/contragen/runtime/internal/check/theorem"
+	"example.com/contragen/runtime/internal/search/collocate"
+	"example.com/contragen/runtime/internal/search/failure"
 	"example.com/contragen/runtime/internal/search/simulate"
+	"example.com/contragen/runtime/internal/support/grid"
 	"example.com/contragen/runtime/interval"
 )
 
 // Range is a box of values of the ranged parameters, and what came of it.
 type Range struct {
 	Values []interval.Interval
-	// Failure is nil where the search succeeded, and Proved is true once the final check has too.
-	Failure *Failure
-	Proved  bool
+	// Failure is nil where every attractor has a checked trap.
+	Failure *failure.Failure
+
+	piece *theorem.Piece
+	// verified holds the cells on which the shared metric contracts, if the trap uses it.
+	verified *grid.Mask
+}
+
+// cover is the search for pieces that cover the ranges.
+type cover struct {
+	job        Job
+	attractors []simulate.Fate
+	// shared holds the anchor's metric, if it has one.
+	shared collocate.Findings
 }
 
 // splits returns how often a box of ranges may be halved.
 func splits(ranges int) int { return min(4+2*ranges, 10) }
 
-// coverRanges finds a V and a K for each piece of the parameters' ranges, all
-// with the one metric. It halves the pieces that fail, the largest first.
-func (r *run) coverRanges(ctx context.Context) error {
-	whole := r.Model.Ranges()
-	if whole == nil {
-		return nil
-	}
-	// The time that is left goes to the final check of the pieces found.
-	ctx, cancel := r.share(ctx, 0.7)
+// coverRanges finds traps for each piece of the parameters' ranges. It halves
+// the pieces that fail, the largest first, and leaves their list in r.
+func (job Job) coverRanges(ctx context.Context, r *Result) (pieces []*theorem.Piece, err error) {
+	ctx, cancel := job.within(ctx, 1)
 	defer cancel()
-	r.pieces = nil
-	pending := [][]interval.Interval{whole}
+	c := cover{job: job, attractors: r.Attractors}
+	if r.Metric != nil {
+		c.shared, err = job.Share(ctx, r.Findings)
+		if err != nil {
+			return nil, err
+		}
+	}
+	pending := [][]interval.Interval{job.Model.Ranges()}
 	for depth := 0; len(pending) > 0; depth++ {
 		var next [][]interval.Interval
 		for _, values := range pending {
-			settled, err := r.settle(ctx, values, depth)
+			settled, err := c.settle(ctx, values, depth)
 			if err != nil {
-				return err
+				return nil, err
 			}
-			if !settled {
+			if settled != nil {
+				r.Ranges = append(r.Ranges, *settled)
+			} else {
 				lower, upper := model.Halve(values, depth%len(values))
 				next = append(next, lower, upper)
 			}
 		}
 		pending = next
 	}
-	slices.SortFunc(r.Ranges, func(a, b Range) int { return compareRanges(a.Values, b.Values) })
-	slices.SortFunc(r.pieces, func(a, b piece) int { return compareRanges(a.Ranges, b.Ranges) })
-	if len(r.pieces) == 0 {
-		return r.rangeFailure()
+	slices.SortFunc(r.Ranges, func(a, b Range) int { return slices.Compare(lowerEnds(a.Values), lowerEnds(b.Values)) })
+	for _, found := range r.Ranges {
+		pieces = append(pieces, found.piece)
+		if found.verified != nil && r.Sweep.Verified != nil {
+			r.Sweep.Verified = r.Sweep.Verified.Without(found.verified.Complement())
+		}
 	}
-	for _, p := range r.pieces {
-		r.Sweep.Verified = r.Sweep.Verified.Without(p.verified.Complement())
-	}
-	return nil
+	return pieces, job.rangeFailure(r.Ranges)
 }
 
-// settle records a box of values as found or as failed, unless it is better halved.
-func (r *run) settle(ctx context.Context, values []interval.Interval, depth int) (bool, error) {
+// settle returns a box of values as found or as failed, or nil if it is better halved.
+func (c cover) settle(ctx context.Context, values []interval.Interval, depth int) (*Range, error) {
 	// Flow enclosures widen with the range, so growth wants thin pieces. They
 	// share its budget, which only the plane has enough of.
 	const growthSplits = 3
-	if r.Grow && r.Model.Dim <= 2 && depth < growthSplits {
-		return false, nil
+	if c.job.Grow && c.job.Model.Dim <= 2 && depth < growthSplits {
+		return nil, nil
 	}
-	found, failure, err := r.searchRange(ctx, values)
-	switch {
-	case err != nil:
-		return false, err
-	case failure == nil:
-		r.pieces = append(r.pieces, found)
-	case failure.Condition != Budget && depth < splits(len(values)) && !r.hopeless(ctx, values, depth):
-		return false, nil
+	found, err := c.search(ctx, values)
+	if err != nil {
+		return nil, err
 	}
-	r.Ranges = append(r.Ranges, Range{Values: values, Failure: failure})
-	return true, nil
+	if found.Failure != nil && found.Failure.Condition != failure.Budget && depth < splits(len(values)) && !c.hopeless(ctx, values, depth) {
+		return nil, nil
+	}
+	return &found, nil
 }
 
-func compareRanges(a, b []interval.Interval) int {
-	ends := func(box []interval.Interval) (lower []float64) {
-		for _, x := range box {
-			lower = append(lower, x.Lo)
-		}
-		return lower
+// search finds the traps for a box of values, or says why it cannot.
+func (c cover) search(ctx context.Context, values []interval.Interval) (Range, error) {
+	found := Range{Values: values}
+	err := context.Cause(ctx)
+	for i := 0; err == nil && i < len(c.attractors); i++ {
+		err = c.extend(ctx, &found, c.attractors[i])
 	}
-	return slices.Compare(ends(a), ends(b))
+	if errors.Is(err, failure.ErrTimeLimit) {
+		err = c.job.outOfTime(nil)
+	}
+	if found.Failure = failure.Of(err); found.Failure != nil {
+		found.verified = nil
+		return found, nil
+	}
+	return found, err
 }
 
-// searchRange finds a piece for a box of values, or says why it cannot.
-func (r *run) searchRange(ctx context.Context, values []interval.Interval) (found piece, failure *Failure, err error) {
-	a := &attempt{model: r.Model.Narrow(values), sweep: Sweep{MetricGrid: r.Sweep.MetricGrid, LyapunovGrid: r.Sweep.LyapunovGrid}}
-	near := r.Target.Point
-	if err = context.Cause(ctx); err == nil {
-		equilibria := simulate.Equilibria(a.model.Middle(), r.Spec.Box, near)
-		target := r.nearestStable(equilibria, near)
-		if target == nil {
-			return found, noStableEquilibrium(equilibria), nil
-		}
-		a.equilibrium = target.Point
-		found, err = r.search(ctx, a)
+// extend adds to a piece the trap of the next attractor, which is given for the anchor.
+func (c cover) extend(ctx context.Context, found *Range, anchored simulate.Fate) error {
+	fate, err := c.job.follow(c.job.Model.Narrow(found.Values).Middle(), anchored)
+	if err != nil {
+		return err
 	}
-	if errors.Is(err, errTimeLimit) {
-		return found, r.outOfTime(), nil
-	} else if errors.As(err, &failure) {
-		return found, failure, nil
+	if found.piece == nil && fate.Kind == simulate.Rests {
+		var findings collocate.Findings
+		found.piece, findings, err = c.job.equilibriumTrap(ctx, found.Values, fate.Equilibrium, &c.shared)
+		found.verified = findings.Sweep.Verified
+		return err
 	}
-	return found, nil, err
+	if found.piece == nil {
+		found.piece, err = theorem.NewPiece(c.job.Setting(), found.Values)
+	}
+	if err != nil {
+		return err
+	}
+	return c.job.addTrap(ctx, found.piece, fate)
 }
 
 // hopeless reports whether a box, already small, fails even at single values:
 // its middle and its two far corners. Halving it further would then be wasted.
-func (r *run) hopeless(ctx context.Context, values []interval.Interval, depth int) bool {
+func (c cover) hopeless(ctx context.Context, values []interval.Interval, depth int) bool {
 	if depth < 2*len(values) || depth >= splits(len(values))-1 {
 		return false
 	}
 	for _, share := range []float64{0.5, 0, 1} {
-		if _, failure, _ := r.searchRange(ctx, pointIn(values, share)); failure == nil {
+		found, _ := c.search(ctx, pointIn(values, share))
+		if found.Failure == nil {
 			return false
 		}
 	}
 	return true
 }
 
+func lowerEnds(box []interval.Interval) (ends []float64) {
+	for _, x := range box {
+		ends = append(ends, x.Lo)
+	}
+	return ends
+}
+
 // pointIn returns the values a share of the way along the diagonal of a box.
 func pointIn(box []interval.Interval, share float64) (point []interval.Interval) {
 	for _, x := range box {
-		point = append(point, interval.Point((1-share)*x.Lo+share*x.Hi))
+		point = append(point, interval.Point(min(max((1-share)*x.Lo+share*x.Hi, x.Lo), x.Hi)))
 	}
 	return point
 }
 
 // rangeFailure returns the failure of the first piece that has one, or nil.
-func (r *run) rangeFailure() error {
-	for _, piece := range r.Ranges {
+func (job Job) rangeFailure(ranges []Range) error {
+	for _, piece := range ranges {
 		if piece.Failure != nil {
-			failure := *piece.Failure
-			failure.Reason = fmt.Sprintf("for %s, %s", r.Model.DescribeRanges(piece.Values), failure.Reason)
-			failure.Advice = "Narrow the range to the part that is proved, if there is one. " + failure.Advice
-			return &failure
+			why := *piece.Failure
+			why.Reason = fmt.Sprintf("for %s, %s", job.Model.DescribeRanges(piece.Values), why.Reason)
+			why.Advice = "Narrow the range to the part that is proved, if there is one. " + why.Advice
+			return &why
 		}
 	}
 	return nil

@@ -1,13 +1,16 @@
 package pipeline
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"runtime"
 	"slices"
 
 	"example.com/contragen/runtime/internal/check/certificate"
 	"example.com/contragen/runtime/internal/check/cpa"
 	"example.com/contragen/runtime/internal/check/model"
+	"example.com/contragen/runtime/internal/search/collocate"
 	"example.com/contragen/runtime/internal/search/rbf"
 	"example.com/contragen/runtime/internal/support/grid"
 	"example.com/contragen/runtime/internal/support/parallel"
@@ -32,7 +35,8 @@ func NewJob(definition *system.Definition, overrides []system.Binding, generic b
 	if err != nil {
 		return Job{}, err
 	}
-	return Job{Model: m.Using(generic, isa), Spec: definition.Settings, Pool: parallel.Pool{Threads: threads, ISA: isa}, Bound: cpa.Sharp}, nil
+	pool := parallel.Pool{Threads: threads, ISA: isa}
+	return Job{Job: collocate.Job{Model: m.Using(generic, isa), Spec: definition.Settings, Pool: pool, Bound: cpa.Sharp}}, nil
 }
 
 // SetVertices changes the size of the metric's grid, and of V's unless that has
@@ -46,6 +50,9 @@ func (job *Job) SetVertices(counts []int) error {
 		counts = slices.Repeat(counts, dim)
 	default:
 		return fmt.Errorf("give one count, or one for each of the %d variables, not %d", dim, len(counts))
+	}
+	if err := job.needGrid(); err != nil {
+		return err
 	}
 	job.Spec.Vertices, job.Spec.Metric.Vertices = counts, nil
 	_, err := grid.Cover(job.Spec.Box, counts)
@@ -81,9 +88,29 @@ func (job *Job) storedFit(path string, stored certificate.System, width int, arr
 	if len(stored.Variables) != job.Model.Dim {
 		return nil, fmt.Errorf("%s is for %d variables, and this system has %d", path, len(stored.Variables), job.Model.Dim)
 	}
+	if arrays == nil {
+		return nil, fmt.Errorf("%s holds no fitted function, as its trap has none: make one with --vertices", path)
+	}
 	f, err := rbf.FromArrays(job.Model.Dim, width, arrays)
 	if err != nil {
 		return nil, fmt.Errorf("%s: its fitted function cannot be used: %w", path, err)
 	}
 	return f, nil
+}
+
+// needGrid refuses a system on which the paper's method cannot run.
+func (job Job) needGrid() error {
+	if reason := job.Model.NoGrid(); reason != "" {
+		return fmt.Errorf("%s; prove works without a grid if neither the spec nor a flag asks for one, and so do check and query", reason)
+	}
+	return nil
+}
+
+// Demand sets the least rate of contraction unless that is 0, and whether K is made as large as it can be.
+func (job *Job) Demand(rate float64, growMetric bool) error {
+	if !(rate >= 0 && rate <= math.MaxFloat64) {
+		return fmt.Errorf("a rate must be a positive number, not %g", rate)
+	}
+	job.Spec.Rate, job.Spec.GrowMetric = cmp.Or(rate, job.Spec.Rate), growMetric || job.Spec.GrowMetric
+	return nil
 }

@@ -223,7 +223,7 @@ func TestBadRequests(t *testing.T) {
 	v.refuses([]string{"shard", dir, "0", "--set", "g=7"}, "give --set")
 	v.refuses([]string{"merge", dir, "--kernels", "generic"}, "--kernels to solve")
 	v.refuses([]string{"merge", dir, "--memory-limit", "1kB"}, "joining the shards", "more memory")
-	v.refuses([]string{"merge", dir, "--memory-limit", "100kB"}, "more memory", "no new shards")
+	v.refuses([]string{"merge", dir, "--memory-limit", "100kB"}, "joining the shards", "no new shards")
 	verifier{t, cylinder.Verifier.Definition()}.refuses([]string{"shard", dir, "0"}, "plan.npz", "other equations")
 
 	v.definition.Settings.Spacing = 0.05

@@ -9,7 +9,7 @@ import (
 	"io/fs"
 	"path/filepath"
 
-	"example.com/contragen/runtime/internal/search/pipeline"
+	"example.com/contragen/runtime/internal/search/collocate"
 	"example.com/contragen/runtime/internal/search/rbf"
 	"example.com/contragen/runtime/internal/support/atomicfile"
 	"example.com/contragen/runtime/internal/support/grid"
@@ -102,7 +102,7 @@ func readPlan(dir string, d *system.Definition) (*Plan, error) {
 	if hashFits(text, p.metric, p.lyapunov) != id {
 		file.Reject("plan", errors.New("it is not the hash of the file's content, which was changed after it was written"))
 	}
-	p.grids, err = pipeline.NewSweep(p.Settings)
+	p.grids, err = collocate.NewSweep(p.Settings)
 	file.Reject("text", errors.Join(err, checkCount(p.Shards(), p.Settings)))
 	return p, file.Err()
 }

@@ -1,7 +1,6 @@
 package shard
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,6 +11,7 @@ import (
 	"strings"
 	"time"
 
+	"example.com/contragen/runtime/internal/search/collocate"
 	"example.com/contragen/runtime/internal/search/pipeline"
 	"example.com/contragen/runtime/internal/support/grid"
 	"example.com/contragen/runtime/internal/support/parallel"
@@ -24,8 +24,8 @@ func (p *Plan) Merge(ctx context.Context, job pipeline.Job) (*pipeline.Result, e
 	}
 	start := time.Now()
 	need := (2*p.Cells() + p.grids.LyapunovGrid.Cells().Count()) / 8
-	if limit := cmp.Or(job.MemoryLimit, parallel.AvailableMemory()); need > limit {
-		return nil, &parallel.MemoryError{What: "joining the shards", Need: need, Limit: limit, Advice: "merge on a node with more memory"}
+	if err := job.Pool.Reserve("joining the shards", need, "merge on a node with more memory"); err != nil {
+		return nil, err
 	}
 	sweep, err := p.join(ctx)
 	if err != nil {
@@ -42,7 +42,7 @@ func (p *Plan) Merge(ctx context.Context, job pipeline.Job) (*pipeline.Result, e
 }
 
 // join reads every shard, and refuses any set of files but the complete and consistent one.
-func (p *Plan) join(ctx context.Context) (pipeline.Sweep, error) {
+func (p *Plan) join(ctx context.Context) (collocate.Sweep, error) {
 	sweep := p.grids
 	if err := p.checkNames(); err != nil {
 		return sweep, err

@@ -19,6 +19,7 @@ import (
 	"slices"
 
 	"example.com/contragen/runtime/internal/check/cpa"
+	"example.com/contragen/runtime/internal/search/collocate"
 	"example.com/contragen/runtime/internal/search/pipeline"
 	"example.com/contragen/runtime/internal/search/rbf"
 	"example.com/contragen/runtime/system"
@@ -32,7 +33,7 @@ type Plan struct {
 	outline
 	metric, lyapunov *rbf.Function
 	// grids has nothing checked.
-	grids pipeline.Sweep
+	grids collocate.Sweep
 }
 
 // outline is the part of a plan that is stored as JSON.
@@ -41,7 +42,7 @@ type outline struct {
 	// Settings have nothing left open.
 	Settings system.Settings
 	Tuned    bool
-	Rounds   []pipeline.Round
+	Rounds   []collocate.Round
 	// FitParameters are the values that the metric was fitted to.
 	FitParameters []system.Binding
 }

@@ -10,23 +10,19 @@ import (
 	"maps"
 	"os"
 	"slices"
-	"strings"
 
 	"example.com/contragen/runtime/internal/support/parallel"
 )
 
-const (
-	// maxRatio is the most that deflate can achieve.
-	maxRatio = 1032
-	// An entry that claims more than trustedRatio is inflated once, to measure it, before it gets memory.
-	trustedRatio = 4
-)
+// An entry that claims more than trustedRatio is inflated once, to measure it, before it gets memory.
+const trustedRatio = 4
 
 // Reader reads arrays by name. Its errors name the file, the entry and the cause.
 type Reader struct {
 	path    string
 	file    *os.File
 	entries map[string]*zip.File
+	shared  []shared
 	// room is the memory that arrays may still take.
 	room int
 	err  error
@@ -34,9 +30,6 @@ type Reader struct {
 
 // Open reads a file's table of contents.
 func Open(path string) (*Reader, error) {
-	if err := checkByteOrder(); err != nil {
-		return nil, err
-	}
 	info, err := os.Stat(path)
 	if err != nil {
 		return nil, err
@@ -48,49 +41,31 @@ func Open(path string) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Reader{path: path, file: file, entries: map[string]*zip.File{}, room: parallel.AvailableMemory()}
-	if err := r.list(info.Size()); err != nil {
+	r, err := NewReader(path, file, info.Size())
+	if err != nil {
+		_ = file.Close() // It was only read.
+		return nil, err
+	}
+	r.file = file
+	return r, nil
+}
+
+// NewReader reads the table of contents of a file that has the given size. Errors call it name.
+func NewReader(name string, source io.ReaderAt, size int64) (*Reader, error) {
+	if err := checkByteOrder(); err != nil {
+		return nil, err
+	}
+	entries, err := contents(source, size)
+	r := &Reader{path: name, entries: entries, room: parallel.AvailableMemory()}
+	if err != nil {
 		r.fail(err)
-		return nil, r.Close()
+		return nil, r.err
 	}
 	return r, nil
 }
 
-func (r *Reader) list(size int64) error {
-	archive, err := zip.NewReader(r.file, size)
-	if err != nil {
-		start := make([]byte, min(size, 2))
-		if _, err := r.file.ReadAt(start, 0); err != nil {
-			return err
-		}
-		if string(start) == "PK"[:len(start)] {
-			return fmt.Errorf("it is truncated or damaged: its %d bytes do not end in a table of contents", size)
-		}
-		return errors.New("it is not an .npz file")
-	}
-	unclaimed, total := uint64(size), 0.0
-	for _, entry := range archive.File {
-		name, isArray := strings.CutSuffix(entry.Name, suffix)
-		packed, unpacked := entry.CompressedSize64, entry.UncompressedSize64
-		switch {
-		// numpy.load finds an entry with or without its suffix, so "a" would hide "a.npy".
-		case !isArray || strings.HasSuffix(name, suffix) || strings.ContainsRune(name, 0):
-			return fmt.Errorf("entry %q is not named like an array", entry.Name)
-		case r.entries[name] != nil:
-			return fmt.Errorf("entry %q: it is a duplicate", name)
-		case packed > unclaimed:
-			return fmt.Errorf("entry %q: it is truncated: it claims %d bytes, and the file has %d left", name, packed, unclaimed)
-		case entry.Method == zip.Store && unpacked != packed, unpacked/maxRatio > packed:
-			return fmt.Errorf("entry %q: it claims a size of %d bytes, which its %d cannot hold", name, unpacked, packed)
-		}
-		r.entries[name] = entry
-		unclaimed, total = unclaimed-packed, total+float64(unpacked)
-	}
-	if total > MaxBytes {
-		return fmt.Errorf("its entries hold %s, and the limit is %s", parallel.Bytes(int(total)), parallel.Bytes(MaxBytes))
-	}
-	return nil
-}
+// Has reports whether there is an entry.
+func (r *Reader) Has(name string) bool { return r.entries[name] != nil }
 
 // Names lists the entries in alphabetical order.
 func (r *Reader) Names() []string { return slices.Sorted(maps.Keys(r.entries)) }
@@ -229,6 +204,8 @@ func (r *Reader) Err() error { return r.err }
 
 // Close releases the file, and returns the first error.
 func (r *Reader) Close() error {
-	_ = r.file.Close() // It was only read.
+	if r.file != nil {
+		_ = r.file.Close() // It was only read.
+	}
 	return r.err
 }

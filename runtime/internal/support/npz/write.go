@@ -16,6 +16,7 @@ const chunk = 256 << 10
 type Writer struct {
 	archive *zip.Writer
 	names   map[string]bool
+	shared  []shared
 	size    int
 	err     error
 }

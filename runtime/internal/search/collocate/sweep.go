@@ -1,4 +1,4 @@
-package pipeline
+package collocate
 
 import (
 	"context"
@@ -7,7 +7,6 @@ import (
 	"example.com/contragen/runtime/internal/check/cpa"
 	"example.com/contragen/runtime/internal/search/rbf"
 	"example.com/contragen/runtime/internal/support/grid"
-	"example.com/contragen/runtime/internal/support/parallel"
 	"example.com/contragen/runtime/system"
 )
 
@@ -40,7 +39,7 @@ func (job Job) Sample(ctx context.Context, f *rbf.Function, g grid.Grid, vertice
 	return f.Sample(ctx, job.Pool, g, vertices, how)
 }
 
-// CheckMetric checks constraints 1 and 4 for a fitted metric on a block of cells.
+// CheckMetric checks that a fitted metric is positive definite and contracts, on a block of cells.
 func (job Job) CheckMetric(ctx context.Context, f *rbf.Function, g grid.Grid, cells grid.Block, scale []float64) (cpa.Metric, error) {
 	if err := job.fitsMasks(cells); err != nil {
 		return cpa.Metric{}, err
@@ -54,10 +53,7 @@ func (job Job) CheckMetric(ctx context.Context, f *rbf.Function, g grid.Grid, ce
 
 // fits refuses to allocate more than the memory limit.
 func (job Job) fits(bytes int, what string) error {
-	if job.MemoryLimit > 0 && bytes > job.MemoryLimit {
-		return &parallel.MemoryError{What: what, Need: bytes, Limit: job.MemoryLimit, Advice: "use fewer vertices"}
-	}
-	return nil
+	return job.Pool.Reserve(what, bytes, "use fewer vertices")
 }
 
 // fitsMasks refuses a block of cells whose two bits each would not fit.

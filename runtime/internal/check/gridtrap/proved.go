@@ -1,0 +1,81 @@
+package gridtrap
+
+import (
+	"example.com/contragen/runtime/internal/check/shape"
+	"example.com/contragen/runtime/internal/check/sublevel"
+	"example.com/contragen/runtime/internal/check/trap"
+	"example.com/contragen/runtime/interval"
+	"example.com/contragen/runtime/system"
+)
+
+// proved implements trap.Trap.
+type proved struct {
+	facts   trap.Facts
+	metric  Field
+	regions [2]*sublevel.Sublevel
+}
+
+func (p *proved) Facts() trap.Facts { return p.facts }
+
+func (p *proved) Contains(region trap.Region, x []float64) bool { return p.regions[region].Contains(x) }
+
+func (p *proved) Holds(set shape.Set) bool {
+	var sides [system.MaxGridDimension]interval.Interval
+	hull, g := set.Hull(), p.regions[trap.Outer].Grid
+	for r, side := range hull {
+		sides[r] = side.Interval()
+		if !(g.Origin[r] < sides[r].Lo && sides[r].Hi < g.At(r, g.Size[r]-1)) {
+			return false
+		}
+	}
+	_, whole := p.Fill(trap.Outer, sides[:len(hull)])
+	return whole
+}
+
+// Fill counts the cells around the box that lie wholly in the region.
+func (p *proved) Fill(region trap.Region, box []interval.Interval) (share float64, whole bool) {
+	set := p.regions[region]
+	g := set.Grid
+	var ends [system.MaxGridDimension][2]float64
+	onGrid, size := true, 1.0
+	for r, side := range box {
+		if !side.Finite() {
+			return 0, false
+		}
+		ends[r] = [2]float64{side.Lo, side.Hi}
+		onGrid = onGrid && g.Origin[r] <= side.Lo && side.Hi <= g.At(r, g.Size[r]-1)
+		// Single precision gives boxes of one size the same divisor, so shares rank them as counts do.
+		size *= max(float64(float32((side.Hi-side.Lo)/g.Step[r])), 1)
+	}
+	cells := g.Overlap(ends[:len(box)])
+	for r := range box {
+		// A flat box in a face of the grid overlaps no cell, and lies in the closed one above it.
+		if onGrid && cells.Len(r) == 0 && cells.Lo[r] < g.Size[r]-1 {
+			cells.Hi[r] = cells.Lo[r] + 1
+		}
+	}
+	count := set.Inside.CountIn(cells)
+	return float64(count) / size, onGrid && count > 0 && count == cells.Count()
+}
+
+func (p *proved) Metric(x []float64) [][]float64 {
+	if !p.Contains(trap.Invariant, x) {
+		return nil
+	}
+	return p.metric.Matrix(x)
+}
+
+// Matrix returns a metric at a point of its grid by rows, to the nearest floats.
+func (f Field) Matrix(x []float64) [][]float64 {
+	location, _ := sublevel.Locate(f.Grid, x)
+	n, count := f.Grid.Dim, f.Grid.Vertices().Count()
+	matrix := make([][]float64, n)
+	for i := range n {
+		matrix[i] = make([]float64, n)
+		for j := range i + 1 {
+			matrix[i][j], _ = location.Interpolate(f.Values.Data[system.Packed(n, i, j)*count:]).Float64()
+			matrix[j][i] = matrix[i][j]
+		}
+	}
+	return matrix
+}

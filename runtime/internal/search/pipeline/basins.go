@@ -1,0 +1,97 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"example.com/contragen/runtime/internal/check/reach"
+	"example.com/contragen/runtime/internal/check/theorem"
+	"example.com/contragen/runtime/internal/search/grow"
+	"example.com/contragen/runtime/interval"
+)
+
+// resume checks the traps and the required states of an earlier certificate. Its boxes are left to growth.
+func (job Job) resume(ctx context.Context, _ [][]interval.Interval, _ *Result) (start, error) {
+	defer job.Timed("resume")()
+	traps, err := job.reopen(ctx)
+	if _, is := errors.AsType[*theorem.Rejection](err); is {
+		// This is bad input, and no failure of the search.
+		return traps, fmt.Errorf("cannot resume: the certificate is rejected: %s", err.Error())
+	}
+	return traps, err
+}
+
+func (job Job) reopen(ctx context.Context) (start, error) {
+	traps := start{fits: job.Resume.Fits}
+	if err := theorem.SameSystem(job.Setting(), job.Resume.System); err != nil {
+		return traps, err
+	}
+	for _, stored := range job.Resume.Pieces {
+		piece, err := theorem.NewPiece(job.Setting(), stored.Ranges)
+		if err != nil {
+			return traps, err
+		}
+		var boxes []reach.Evidence
+		for j, a := range stored.Attractors {
+			err := piece.AddTrap(ctx, a.Trap)
+			if err == nil {
+				err = piece.Require(ctx, j, a.Required, a.Displaced)
+			}
+			if err != nil {
+				return traps, err
+			}
+			boxes = append(boxes, a.Reach)
+		}
+		traps.pieces, traps.earlier = append(traps.pieces, piece), append(traps.earlier, boxes)
+	}
+	return traps, nil
+}
+
+// growBasins adds to each piece boxes that flow into its traps. It returns a
+// budget with which a run that has no time limit does the same.
+func (job Job) growBasins(ctx context.Context, traps start) (steps int, err error) {
+	if !job.Grow {
+		return 0, job.keepEarlier(ctx, traps)
+	}
+	defer job.Timed("grow")()
+	steps = job.Spec.GrowthSteps
+	if steps == 0 && job.TimeLimit == 0 {
+		steps = grow.DefaultSteps(job.Model)
+	}
+	count, most := len(traps.pieces), 1
+	for i, piece := range traps.pieces {
+		request := grow.Job{
+			Setting: piece.Setting(), Traps: piece.Traps(), Steps: (steps + count - 1) / count,
+			Stop: job.after(0.96 / float64(count-i)), MemoryLimit: job.Pool.Memory() / count,
+		}
+		if traps.earlier != nil {
+			request.Earlier = traps.earlier[i]
+		}
+		grown, err := grow.Basins(ctx, request)
+		if err != nil {
+			return 0, err
+		}
+		for j, evidence := range grown.Evidence {
+			if err := piece.SetReach(ctx, j, evidence); err != nil {
+				return 0, err
+			}
+		}
+		most = max(most, grown.Spent)
+	}
+	if job.TimeLimit > 0 {
+		steps = most * count
+	}
+	return steps, nil
+}
+
+func (job Job) keepEarlier(ctx context.Context, traps start) error {
+	for i, boxes := range traps.earlier {
+		for j, evidence := range boxes {
+			if err := traps.pieces[i].SetReach(ctx, j, evidence); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
