@@ -1,6 +1,8 @@
 package orbit
 
 import (
+	"bytes"
+	"errors"
 	"math"
 	"os"
 	"path/filepath"
@@ -135,15 +137,12 @@ func TestStoredAndDamagedEvidence(t *testing.T) {
 	e, s := forge(circle(1, 0), 1, 16, 0.01), setting(t, fixture.Define(t, rings), "")
 	load := func(e *Evidence, dim int) (*Evidence, error) {
 		path := filepath.Join(t.TempDir(), "orbit.npz")
-		file, err := os.Create(path)
+		var content bytes.Buffer
+		w := npz.NewWriter(&content)
+		e.Store(w, "a/")
+		err := errors.Join(w.Close(), os.WriteFile(path, content.Bytes(), 0o666))
 		if err != nil {
 			t.Fatal(err)
-		}
-		defer file.Close()
-		w := npz.NewWriter(file)
-		e.Store(w, "a/")
-		if w.Close() != nil {
-			t.Fatal(w.Close())
 		}
 		r, err := npz.Open(path)
 		if err != nil {

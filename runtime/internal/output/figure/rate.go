@@ -166,7 +166,8 @@ func (p *panel) drawEllipses(c draw.Canvas) {
 	across, up := (p.at(p.across, 1)-p.at(p.across, 0))/float64(size.X), (p.at(p.up, 1)-p.at(p.up, 0))/float64(size.Y)
 	for k := range count * count {
 		x[p.across], x[p.up] = p.at(p.across, (float64(k%count)+0.5)/float64(count)), p.at(p.up, (float64(k/count)+0.5)/float64(count))
-		if m := p.metric(x); m != nil {
+		m := p.metric(x)
+		if m != nil {
 			a, b, d := m[p.across][p.across]*across*across, m[p.across][p.up]*across*up, m[p.up][p.up]*up*up
 			stroke(c, ink, pathWidth, ellipse(p.place(x), a, b, d, 0.4*size.Y/vg.Length(count)))
 		}

@@ -12,6 +12,7 @@ import (
 
 	"example.com/contragen/runtime/internal/check/model"
 	"example.com/contragen/runtime/internal/check/orbit"
+	"example.com/contragen/runtime/internal/check/shape"
 	"example.com/contragen/runtime/internal/check/trap"
 	"example.com/contragen/runtime/internal/fixture"
 	"example.com/contragen/runtime/internal/search/simulate"
@@ -226,5 +227,28 @@ func TestEightWellsAndOneOutsideTheBox(t *testing.T) {
 	fates, err := Find(t.Context(), s.Pool, s.Model, s.Domain, [][]float64{{7}})
 	if err != nil || len(fates) != 2 || fates[0].Point[0] != 0 || math.Abs(fates[1].Point[0]-9) > 1e-12 {
 		t.Errorf("found %v; error %v", fates, err)
+	}
+}
+
+func BenchmarkRoessler(b *testing.B) {
+	s := bind(b, 6, "", "-y - z", "x + 0.2*y", "0.2 + z*(x - 2.5)")
+	fate := find(b, s, simulate.Oscillates)[0]
+	e, proved := prove(b, s, fate, 5.74899118)
+	b.Run("search", func(b *testing.B) {
+		for b.Loop() {
+			prove(b, s, fate, 5.74899118)
+		}
+	})
+	points := slices.Collect(slices.Chunk(Points(e), 3))
+	for name, offset := range map[string]float64{"inside": 0, "beside": 0.05, "far": 1} {
+		b.Run(name, func(b *testing.B) {
+			box := make(shape.Box, 3)
+			for k := 0; b.Loop(); k++ {
+				for r, x := range points[k%len(points)] {
+					box[r].Mid, box[r].Rad = x+offset, 1e-3
+				}
+				proved.Holds(box)
+			}
+		})
 	}
 }

@@ -75,7 +75,8 @@ func (g *gauge) widest(exit, rate float64) (radius, entry float64) {
 	entry = entryAt(inner)
 	for math.Abs(high-low) > 1e-8 {
 		other := high + (low-high)/math.Phi
-		if value := entryAt(other); value >= entry && other < inner || value > entry {
+		value := entryAt(other)
+		if value >= entry && other < inner || value > entry {
 			high, inner, entry = inner, other, value
 		} else {
 			low, high = high, other

@@ -56,13 +56,14 @@ func Course(m *model.Model, start, times []float64, tolerance float64) ([][]floa
 	}
 	states, budget := make([][]float64, 0, len(times)), maxCourseSteps+len(times)
 	for _, time := range times {
-		if s.advance(time, &budget, func() {}) {
-			states = append(states, slices.Clone(s.x))
-		} else if budget < 0 {
+		arrived := s.advance(time, &budget, func() {})
+		if budget < 0 {
 			return states, fmt.Errorf("%d steps reach only time %.6g", maxCourseSteps, s.time)
-		} else {
+		}
+		if !arrived {
 			return states, fmt.Errorf("the solution blows up or leaves the domain of f at time %.6g", s.time)
 		}
+		states = append(states, slices.Clone(s.x))
 	}
 	return states, nil
 }

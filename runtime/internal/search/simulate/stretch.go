@@ -86,7 +86,8 @@ func (t *stretch) crossing(s *integrator, height float64) (x []float64, time flo
 		again.h = early + (late-early)*below/(below-above)
 		again.try()
 		s.move(x, t.x, 1, again.u)
-		if height = t.above(x); height < 0 {
+		height = t.above(x)
+		if height < 0 {
 			early, below = again.h, height
 		} else {
 			late, above = again.h, height
