@@ -1,97 +1,96 @@
-// Package reach proves that boxes flow into a trap.
+// Package reach proves that boxes flow into a trap: a box joins the basin when
+// an enclosure of its solutions comes to lie in the trap, or in boxes that have
+// joined before.
 package reach
 
 import (
-	"context"
-	"errors"
+	"slices"
 
-	"example.com/contragen/runtime/internal/check/flow"
+	"example.com/contragen/runtime/internal/check/model"
 	"example.com/contragen/runtime/internal/check/trap"
-	"example.com/contragen/runtime/internal/support/npz"
 	"example.com/contragen/runtime/interval"
-	"example.com/contragen/runtime/system"
 )
 
-// Evidence lists boxes that are said to flow into a trap. The zero value has none.
-type Evidence struct{ boxes []uint64 }
-
-// FromVersion1 converts the boxes of a certificate of version 1.
-func FromVersion1(boxes []uint64) Evidence { return Evidence{boxes} }
-
-// Boxes returns the number of boxes.
-func (e Evidence) Boxes() int { return len(e.boxes) }
-
-// Store writes the evidence as entries whose names start with prefix.
-func (e Evidence) Store(w *npz.Writer, prefix string) {
-	npz.Put(w, prefix+"boxes", e.boxes, len(e.boxes))
-}
-
-// Load is the inverse of Store.
-func Load(r *npz.Reader, prefix string, _ int) Evidence {
-	return Evidence{npz.Get[uint64](r, prefix+"boxes", npz.Any)}
-}
-
-// Corridor reports whether solutions may pass through a box. It is called from many goroutines.
-type Corridor func(path []interval.Ball) bool
-
-// Basin is a set of states that is proved to flow into a trap.
+// Basin is a set of states that is proved to flow into a trap. Only this package makes one.
 type Basin struct {
-	trap   trap.Trap
-	region trap.Region
-	tree   *flow.Tree
-	whole  float64
+	tree *tree
+	// boxes lists the nodes that were carried, by rank.
+	boxes []Node
+	// model is nil if nothing was carried.
+	model *model.Model
 }
 
-// Inside returns the boxes of the domain that lie in a region of a trap.
+// Inside returns the boxes of the domain that lie in a region of a trap. It has none if the domain is no box.
 func Inside(domain [][2]float64, t trap.Trap, region trap.Region) *Basin {
-	b := &Basin{trap: t, region: region}
-	fill := func(box []interval.Interval) (float64, bool) { return t.Fill(region, box) }
-	if len(domain) <= system.MaxGridDimension {
-		b.tree = flow.SeedBy(domain, t.Facts().Grain, fill)
-		return b
+	tree, err := newTree(domain, t, region)
+	if err == nil {
+		tree.seed()
 	}
-	box, volume := make([]interval.Interval, len(domain)), interval.Point(1)
-	for r, side := range domain {
-		box[r] = interval.Interval{Lo: side[0], Hi: side[1]}
-		volume = volume.Mul(interval.Point(side[1]).Sub(interval.Point(side[0])))
-	}
-	if _, whole := fill(box); whole {
-		b.whole = volume.Lo
-	}
-	return b
+	return &Basin{tree: tree}
 }
 
-// Establish proves that each box flows into the trap or into earlier boxes.
-func Establish(ctx context.Context, s trap.Setting, t trap.Trap, e Evidence, stay Corridor) (*Basin, error) {
-	b := Inside(s.Domain, t, trap.Outer)
-	switch {
-	case len(e.boxes) == 0:
-		return b, nil
-	case b.tree == nil || stay != nil:
-		return nil, errors.New("these boxes cannot be followed")
-	}
-	return b, b.tree.Replay(ctx, s.Pool, s.Model, e.boxes)
-}
-
-// Tree returns the boxes, or nil above the dimension of a grid.
-func (b *Basin) Tree() *flow.Tree { return b.tree }
-
-// Contains reports whether a state is in the basin.
+// Contains reports whether a state is in the basin's boxes or in its trap.
 func (b *Basin) Contains(x []float64) bool {
-	return b.tree != nil && b.tree.Contains(x) || b.trap.Contains(b.region, x)
+	t := b.tree
+	if len(x) != len(t.domain) {
+		return false
+	}
+	inside := true
+	for r, side := range t.domain {
+		inside = inside && side.Contains(x[r])
+	}
+	return inside && t.contains(Root, x) || t.trap.Contains(t.region, x)
 }
 
-// Volume returns a lower bound of the basin's volume within the domain.
+// Fill reports whether all of a closed box is shown to lie in the basin's boxes, or in its
+// trap. Where it is not, share is 0 only if the box seems to meet neither.
+func (b *Basin) Fill(box []interval.Interval) (share float64, whole bool) {
+	t := b.tree
+	if t.inDomain(box) {
+		_, found := t.gap(Root, box, never-1)
+		if !found {
+			return 1, true
+		}
+	}
+	share, whole = t.trap.Fill(t.region, box)
+	if share == 0 && t.meets(Root, box) {
+		share = 0.5
+	}
+	return share, whole
+}
+
+// Volume returns a lower bound of the volume of the basin's boxes, which lie in the domain.
 func (b *Basin) Volume() float64 { return Shared(b) }
 
-// Shared returns a lower bound of the volume that basins of one domain have in common.
+// Shared returns a lower bound of the volume that the boxes of all basins have in common. It is 0 if their domains differ.
 func Shared(basins ...*Basin) float64 {
-	var trees []*flow.Tree
+	var trees []*tree
 	for _, b := range basins {
-		if b.tree == nil && (b.whole == 0 || len(trees) == len(basins)-1) {
-			return b.whole
+		if !slices.Equal(b.tree.domain, basins[0].tree.domain) {
+			return 0
 		}
 		trees = append(trees, b.tree)
 	}
-	return flow.Intersect(trees...).Volume()
+	if len(trees) == 0 || len(trees[0].domain) == 0 {
+		return 0
+	}
+	return max(volume(slices.Clone(trees[0].domain), Root, trees).Lo, 0)
+}
+
+// Evidence returns what Establish turns into this basin.
+func (b *Basin) Evidence() Evidence {
+	if b.model == nil {
+		return Evidence{}
+	}
+	e := Evidence{cuts: slices.Clip(b.tree.cuts), axes: make([]uint8, len(b.tree.cuts)), boxes: slices.Clip(b.boxes)}
+	for k, at := range e.cuts {
+		e.axes[k] = b.tree.nodes[at].axis
+	}
+	return e
+}
+
+// IsFor reports whether the basin was proved for this very model, domain and trap.
+func (b *Basin) IsFor(s trap.Setting, t trap.Trap) bool {
+	same := func(side interval.Interval, ends [2]float64) bool { return side.Lo == ends[0] && side.Hi == ends[1] }
+	return (b.model == nil || b.model == s.Model) && b.tree.trap == t && b.tree.region == trap.Outer && slices.EqualFunc(b.tree.domain, s.Domain, same)
 }

@@ -93,6 +93,16 @@ func (p *Piece) SetReach(ctx context.Context, attractor int, evidence reach.Evid
 	return nil
 }
 
+// SetBasin gives an attractor a basin that is already proved.
+func (p *Piece) SetBasin(attractor int, basin *reach.Basin) error {
+	a := p.parts[attractor]
+	if !basin.IsFor(p.setting, a.trap) {
+		return &Rejection{errors.New("the basin was proved for another system, domain or trap")}
+	}
+	a.evidence.Reach, a.basin = basin.Evidence(), basin
+	return nil
+}
+
 // Require proves that required states and boxes, and displacements, flow into the trap of an attractor.
 func (p *Piece) Require(ctx context.Context, attractor int, states, displacements []required.Evidence) error {
 	a := p.parts[attractor]

@@ -1,32 +1,113 @@
 package grow
 
 import (
+	"math"
+
 	"example.com/contragen/runtime/internal/check/model"
-	"example.com/contragen/runtime/system"
+	"example.com/contragen/runtime/internal/check/reach"
+	"example.com/contragen/runtime/internal/check/tape"
 )
 
-// Rough costs on one core, in nanoseconds: of an operation on balls, of an
-// elementary function, and of a step's own work for each variable.
-const operationCost, functionCost, variableCost = 1, 50, 350
+const (
+	// The default budget in nanoseconds of one core. With more than manyStates boxes seldom gain much.
+	defaultBudget, manyStatesBudget, manyStates = 100e9, 6e9, 6
+	// boxCost is for all that is done once to a box, and wakeCost for a look at its neighbours.
+	boxCost, wakeCost = 600, 400
+	// By default a search ends when what is open is this share of what is proved. The share
+	// rises by impatience over the default budget, since each further gain costs more.
+	negligible, impatience = 0.002, 0.1
+	// nothingLeft takes the place of that where steps or time are given.
+	nothingLeft = 1e-6
+	// bytesPerCut is what a front adds to the Prover's memory.
+	bytesPerCut = 24
+)
 
-// defaultSeconds is the processor time of a search, by dimension.
-var defaultSeconds = [system.MaxGridDimension + 1]int{1: 3, 8, 15, 70, 70, 70}
-
-// DefaultSteps returns a budget that takes seconds in the plane and about a
-// minute from four dimensions up, however long the system's formulas are.
-func DefaultSteps(m *model.Model) int {
-	programs := &m.Definition.Programs
-	step := 2*cost(programs.Series) + cost(programs.Variation) + variableCost*m.Dim
-	return defaultSeconds[min(m.Dim, system.MaxGridDimension)] * 1000 * (1_000_000 / min(step, 1_000_000))
+// costs holds rough times on one core with AVX-512, in nanoseconds. They depend on the model alone.
+type costs struct {
+	// step is for a set, and simulated for a point.
+	step, simulated float64
 }
 
-func cost(p system.Program) (sum int) {
-	for _, instruction := range p.Code {
-		if system.Pow <= instruction.Op && instruction.Op <= system.Atan {
-			sum += functionCost
-		} else {
-			sum += operationCost
+func estimate(m *model.Model) costs {
+	var terms, products, functions float64
+	for _, node := range m.Tape().Nodes {
+		terms += float64(len(node.Terms))
+		switch node.Op {
+		case tape.Product:
+			products++
+		case tape.Apply:
+			functions++
 		}
 	}
-	return sum
+	n := float64(m.Dim)
+	form := 1 + 2*n + min(n*(n+1)/2, 36)
+	return costs{
+		step:      140 + form*(0.3*terms+3*products+8*functions+4*n) + 50*functions,
+		simulated: 30 + 0.3*(terms+2*products+25*functions+10*n),
+	}
+}
+
+// StepsIn returns about how many steps one core takes in so many nanoseconds.
+func StepsIn(m *model.Model, nanoseconds float64) int {
+	return max(int(nanoseconds/estimate(m).step), 1)
+}
+
+// DefaultSteps returns a budget of about a minute on two cores, or of a few seconds above six variables.
+func DefaultSteps(m *model.Model) int {
+	if m.Dim > manyStates {
+		return StepsIn(m, manyStatesBudget)
+	}
+	return StepsIn(m, defaultBudget)
+}
+
+// perform does a piece of work that returns its cost in nanoseconds, unless the budget is spent.
+// Work that fails leaves no trace, so a search that ran out of time is repeated by one with its steps as the budget.
+func (s *search) perform(work func() (nanoseconds float64, err error)) error {
+	if s.spent >= s.budget {
+		return errSpent
+	}
+	nanoseconds, err := work()
+	if err != nil {
+		return err
+	}
+	s.spent += 1 + int(nanoseconds/s.costs.step)
+	if progress := s.Setting.Pool.Progress; progress != nil && s.budget != math.MaxInt {
+		progress(min(s.spent, s.budget), s.budget)
+	}
+	return nil
+}
+
+// affordable limits the steps of one trip, so that a small batch is a small part of the default budget.
+func (s *search) affordable(steps int, cost float64) int {
+	return min(steps, max(int(float64(s.usual)*s.costs.step/cost/(4*minBatch)), minHorizon))
+}
+
+// reserve makes room for more cuts, or returns errSpent.
+func (f *front) reserve(cuts int) error {
+	if f.room -= cuts; f.room >= 0 {
+		return nil
+	}
+	// The arrays move, and append may give them a quarter more than is asked.
+	more := max(f.Nodes()/8, 2*cuts, 1<<10)
+	need := (f.Nodes()/2 + more) * (reach.BytesPerCut + bytesPerCut) * 5 / 4
+	if f.MemoryLimit > 0 && need > f.MemoryLimit/len(f.fronts) || f.pool.Reserve("the basin's boxes", need, "") != nil {
+		return errSpent
+	}
+	f.Grow(more)
+	f.room = more - cuts
+	return nil
+}
+
+// settled reports whether further passes would add too little. It is given the
+// share of the domain that was proved after each pass, and the share that is open.
+func (s *search) settled(history []float64, open float64) bool {
+	m, proved := s.Setting.Model, history[len(history)-1]
+	enough := nothingLeft
+	if s.Steps == 0 && s.Stop.IsZero() {
+		enough = negligible + impatience*float64(s.spent)/float64(s.usual)
+	}
+	// Under a range of parameters a band stays open, however small its boxes.
+	earlier := history[max(len(history)-1-2*m.Dim, 0)]
+	banded := m.Ranges() != nil && math.Ldexp(proved, s.floor-7*m.Dim) > 1 && proved-earlier < negligible*proved
+	return open <= enough*proved || banded
 }

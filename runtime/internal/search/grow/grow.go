@@ -1,183 +1,184 @@
-// Package grow searches for the boxes that flow.Replay adds to a basin. It works
-// from large boxes to small, and lets simulation say which are worth an enclosure.
+// Package grow searches for the boxes that flow into traps.
 //
-// Its budget counts integration steps and not seconds, so a search gives the
-// same boxes on any number of threads.
+// It works in passes, each of which allows boxes of half the volume. Within a
+// pass it tries first the boxes that simulation puts closest to the trap, and
+// halves those that fail, so that what is proved advances as a front.
+//
+// Its budget counts steps and not seconds, so a search gives the same boxes on any number of threads.
 package grow
 
 import (
-	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"math"
-	"slices"
 	"time"
 
-	"example.com/contragen/runtime/internal/check/flow"
-	"example.com/contragen/runtime/internal/check/model"
+	"example.com/contragen/runtime/internal/check/reach"
+	"example.com/contragen/runtime/internal/check/trap"
 	"example.com/contragen/runtime/internal/support/parallel"
 )
 
-const (
-	// margin widens each enclosure, so that it still fits when rounded otherwise.
-	margin = 1 + 1.0/1024
-	// negligible is the share of the proved volume that is not worth further levels.
-	negligible = 0.002
-	// The boxes of a batch cannot rest on each other, so a level has many batches.
-	batchesPerLevel, minBatch, maxBatch = 128, 4, 512
-	// A level is given up after failures in a row that number minPatience and
-	// one in patienceShare of its boxes, since the later boxes have further to go.
-	minPatience, patienceShare = 256, 8
-	// A failure counts once more for each time that it took this many steps.
-	costlyFailure = 64
-	// A box is given up after this many times the steps that a simulation may take,
-	// or once a radius of its enclosure passes the share tooWide of the domain.
-	horizons, tooWide = 16, 0.15
-)
+// Job says which basins to grow, and at what cost.
+type Job struct {
+	Setting trap.Setting
+	Traps   []trap.Trap
+	// Earlier, if not nil, holds for each trap the evidence to go on from.
+	Earlier []reach.Evidence
+	// Steps is the budget, and Stop a deadline. A search uses up what it is given, unless nothing is left
+	// to gain. With neither it has DefaultSteps, and ends sooner once its gains dwindle.
+	Steps int
+	Stop  time.Time
+	// Sharing, if above 1, is the number of searches that share the default budget.
+	Sharing int
+	// MemoryLimit, if not 0, bounds the bytes of the search's own boxes. The pool's limit holds too.
+	MemoryLimit int
+	// Stay, if not nil, confines the solutions until they arrive.
+	Stay reach.Corridor
+}
 
+// Result holds for each trap the evidence, and the basin that it is proved to give.
+type Result struct {
+	Evidence []reach.Evidence
+	Basins   []*reach.Basin
+	// Spent counts steps. As the budget of the same job, it gives the same result.
+	Spent int
+}
+
+// errSpent ends a search that has used up its steps, its time or its memory. What it has proved stays.
+var errSpent = errors.New("the budget is spent")
+
+// search is what the fronts of all traps share.
 type search struct {
+	Job
 	pool       parallel.Pool
-	n          int
-	domain     flow.Sides
-	enclosures func(worker int) *flow.Enclosure
+	fronts     []*front
 	simulators func(worker int) *simulator
-
-	proved *flow.Tree
-	boxes  []uint64
-	// horizon ends a simulation.
-	horizon limits
-	// trips sums up the simulations of the latest level.
-	trips tally
-
-	steps, spent int
-	stop         time.Time
-	progress     func(done, total int)
-	// full is set once the tree takes no more boxes.
-	full bool
+	costs      costs
+	// floor is the greatest depth in this pass.
+	floor int
+	// These count steps. Usual is the default budget of a search that shares it with no other.
+	spent, budget, usual int
 }
 
-// Basin returns boxes that seed.Replay accepts, and the steps that it spent. It
-// leaves the seed as it is. It ends after the batch that exhausts the steps or
-// passes a non-zero stop, or when little is left to gain. Given spent as its
-// steps, it finds the same boxes again.
-func Basin(ctx context.Context, pool parallel.Pool, m *model.Model, seed *flow.Tree, steps int, stop time.Time) (boxes []uint64, spent int, err error) {
-	if err := seed.Suits(m); err != nil {
-		return nil, 0, err
+// Basins grows the basins of the traps. It ends when the steps, the time or the
+// memory are used up, or when little is left to gain.
+func Basins(ctx context.Context, job Job) (result Result, err error) {
+	s, err := newSearch(job, reach.Part{}, func(t trap.Trap, e reach.Evidence) (*reach.Prover, error) {
+		return reach.NewProver(ctx, job.Setting, t, e, job.Stay)
+	})
+	if err != nil {
+		return result, err
 	}
-	domain := seed.Sides(flow.Root)
-	s := &search{
-		pool: pool.Quiet(), n: m.Dim, domain: domain, proved: seed.Clone(), horizon: limits{maxHorizon, maxReach},
-		steps: steps, stop: stop, progress: pool.Progress,
-		enclosures: parallel.PerWorker(pool, func() *flow.Enclosure { return flow.NewEnclosure(m) }),
-		simulators: parallel.PerWorker(pool, func() *simulator { return newSimulator(m.Kernels(), m.Dim, domain) }),
+	err = s.run(ctx)
+	if err != nil {
+		return result, err
 	}
-	if err := s.run(ctx, seed.Volume()); err != nil {
-		return nil, s.spent, err
+	for i, f := range s.fronts {
+		basin := f.Basin()
+		// A search that was cut short may have less than lies in the trap.
+		if t := job.Traps[i]; f.proved*s.domainVolume() < t.Facts().OuterVolume && f.proved < 1 {
+			if inside := reach.Inside(job.Setting.Domain, t, trap.Outer); inside.Volume() > basin.Volume() {
+				basin = inside
+			}
+		}
+		result.Basins, result.Evidence = append(result.Basins, basin), append(result.Evidence, basin.Evidence())
 	}
-	return s.boxes, s.spent, nil
+	result.Spent = s.spent
+	return result, nil
 }
 
-func (s *search) run(ctx context.Context, seedVolume float64) error {
-	if seedVolume == 0 || s.over() {
-		return nil
+// Part grows the basins in one share of the leaves of job.Earlier, which it does not check. It
+// returns for each trap what it adds, for reach.Evidence.Join. The parts of a round
+// need many leaves to share, so the first evidence should come from a short call of Basins.
+func Part(ctx context.Context, job Job, part reach.Part) (additions []reach.Evidence, err error) {
+	var earlier []reach.Evidence
+	s, err := newSearch(job, part, func(t trap.Trap, e reach.Evidence) (*reach.Prover, error) {
+		earlier = append(earlier, e)
+		return reach.Suppose(job.Setting, t, e, job.Stay)
+	})
+	if err != nil {
+		return nil, err
 	}
-	boxVolume := 1.0
-	for _, side := range s.domain[:s.n] {
-		boxVolume *= side.Hi - side.Lo
+	err = s.run(ctx)
+	if err != nil {
+		return nil, err
 	}
-	// volumes[d] is about what is proved after depth d.
-	volumes := []float64{seedVolume}
-	for open := s.root(); len(open) > 0 && len(volumes) <= flow.MaxDepth && !s.over(); {
-		level, err := s.split(ctx, open)
+	for i, f := range s.fronts {
+		additions = append(additions, f.Evidence().Since(earlier[i]))
+	}
+	return additions, nil
+}
+
+func newSearch(job Job, part reach.Part, start func(trap.Trap, reach.Evidence) (*reach.Prover, error)) (*search, error) {
+	if job.Earlier == nil {
+		job.Earlier = make([]reach.Evidence, len(job.Traps))
+	}
+	if len(job.Earlier) != len(job.Traps) {
+		return nil, fmt.Errorf("there is earlier evidence for %d traps, and there are %d", len(job.Earlier), len(job.Traps))
+	}
+	err := part.Validate()
+	if err != nil {
+		return nil, err
+	}
+	s := &search{Job: job, pool: job.Setting.Pool.Quiet(), costs: estimate(job.Setting.Model)}
+	s.simulators = newSimulators(job.Setting)
+	s.usual = DefaultSteps(job.Setting.Model)
+	switch {
+	case job.Steps > 0:
+		s.budget = job.Steps
+	case job.Stop.IsZero():
+		s.budget = s.usual / max(job.Sharing, 1)
+	default:
+		s.budget = math.MaxInt
+	}
+	for i, t := range job.Traps {
+		prover, err := start(t, job.Earlier[i])
 		if err != nil {
-			return err
+			return nil, err
 		}
-		if err := s.schedule(ctx, level); err != nil {
-			return err
+		s.fronts = append(s.fronts, newFront(s, t, prover, part))
+	}
+	return s, nil
+}
+
+func (s *search) run(ctx context.Context) error {
+	work := ctx
+	if !s.Stop.IsZero() {
+		var cancel context.CancelFunc
+		work, cancel = context.WithDeadlineCause(ctx, s.Stop, errSpent)
+		defer cancel()
+	}
+	err := s.passes(work)
+	if errors.Is(err, errSpent) {
+		return context.Cause(ctx)
+	}
+	return err
+}
+
+func (s *search) passes(ctx context.Context) error {
+	var history []float64
+	for ; s.floor <= reach.MaxDepth; s.floor++ {
+		var proved, open float64
+		for _, f := range s.fronts {
+			err := f.pass(ctx)
+			if err != nil {
+				return err
+			}
+			proved, open = proved+f.proved, open+f.open()
 		}
-		before := len(s.boxes)
-		if open, err = s.prove(ctx, level); err != nil {
-			return err
-		}
-		boxVolume /= 2
-		volumes = append(volumes, volumes[len(volumes)-1]+boxVolume*float64(len(s.boxes)-before))
-		if s.settled(volumes, boxVolume, len(open)) {
+		history = append(history, proved)
+		if s.settled(history, open) {
 			break
 		}
 	}
 	return nil
 }
 
-// settled reports whether further levels would add little: either little is
-// open, of which about half lies outside the basin, or two rounds of the axes
-// have added little although the boxes are small beside what is proved.
-func (s *search) settled(volumes []float64, boxVolume float64, open int) bool {
-	volume := volumes[len(volumes)-1]
-	earlier := volumes[max(len(volumes)-1-2*s.n, 0)]
-	small := boxVolume < math.Ldexp(volume, -7*s.n)
-	return boxVolume*float64(open)/2 < negligible*volume || small && volume-earlier < negligible*volume
-}
-
-func (s *search) over() bool {
-	return s.full || s.spent >= s.steps || !s.stop.IsZero() && !time.Now().Before(s.stop)
-}
-
-func (s *search) spend(steps int) {
-	if s.spent += steps; s.progress != nil {
-		s.progress(min(s.spent, s.steps), s.steps)
+func (s *search) domainVolume() float64 {
+	volume := 1.0
+	for _, side := range s.Setting.Domain {
+		volume *= side[1] - side[0]
 	}
-}
-
-func batchSize(boxes int) int { return min(max(boxes/batchesPerLevel, minBatch), maxBatch) }
-
-// prove tries the boxes of a level, those that arrive soonest first, and returns those left open.
-func (s *search) prove(ctx context.Context, level []candidate) (open []candidate, err error) {
-	var queue []candidate
-	for _, c := range level {
-		if c.ready(s.n) {
-			queue = append(queue, c)
-		} else {
-			open = append(open, c)
-		}
-	}
-	slices.SortFunc(queue, func(a, b candidate) int {
-		return cmp.Or(cmp.Compare(a.arrival, b.arrival), cmp.Compare(a.box, b.box))
-	})
-	size := batchSize(len(queue))
-	entered, tries := make([]bool, size), make([]int, size)
-	hopeless := minPatience + len(queue)/patienceShare
-	for failures := 0; len(queue) > 0 && failures < hopeless && !s.over(); {
-		batch := queue[:min(size, len(queue))]
-		queue = queue[len(batch):]
-		if err := s.pool.Each(ctx, len(batch), func(worker, i int) {
-			e := s.enclosures(worker)
-			entered[i] = s.enters(e, batch[i].box)
-			tries[i] = e.Tries()
-		}); err != nil {
-			return nil, err
-		}
-		for i, c := range batch {
-			s.spend(tries[i])
-			if !entered[i] {
-				open, failures = append(open, c), failures+1+tries[i]/costlyFailure
-			} else if s.full = s.full || s.proved.Add(c.box) != nil; !s.full {
-				s.boxes, failures = append(s.boxes, c.box), 0
-			}
-		}
-	}
-	return append(open, queue...), nil
-}
-
-// enters reports whether the flow is shown to carry a box into the proved set.
-func (s *search) enters(e *flow.Enclosure, box uint64) bool {
-	for e.Start(s.proved.Sides(box)); e.Tries() < horizons*s.horizon.steps && e.Step(); {
-		if s.proved.Covers(e.Hull(), margin) {
-			return true
-		}
-		for r, x := range e.Hull() {
-			if x.Rad > tooWide*(s.domain[r].Hi-s.domain[r].Lo) {
-				return false
-			}
-		}
-	}
-	return false
+	return volume
 }

@@ -1,121 +1,99 @@
 package grow
 
 import (
-	"math"
+	"sync"
 
-	"example.com/contragen/runtime/internal/check/flow"
-	"example.com/contragen/runtime/system"
+	"example.com/contragen/runtime/internal/check/lanes"
+	"example.com/contragen/runtime/internal/check/trap"
+	"example.com/contragen/runtime/internal/support/parallel"
+	"example.com/contragen/runtime/interval"
 )
 
 const (
 	// A simulated step may err by these shares of its own length and of a box's width.
 	// The second grows once a solution strays, so that lost ones cost little.
 	lengthTolerance, widthTolerance = 0.005, 0.05
-	// A solution has come to rest once a step covers less than this share of the domain.
-	atRest = 1e-10
+	// A solution is lost once a step covers less than this share of the domain, or it is so many widths away.
+	atRest, astray = 1e-10, 1000
 )
 
-type point [system.MaxGridDimension]float64
+type row = *[lanes.Width]float64
 
-// simulator follows single solutions in floating point. Lengths are in widths of the domain.
+// simulator follows a point in each lane, by the classical Runge–Kutta method. Lengths are in widths of the domain.
 type simulator struct {
-	kernels       system.Kernels
-	n             int
-	centre, scale point
-
-	x, y  point
-	slope [5]point
-	// path holds the steps of the latest trip.
-	path []waypoint
+	*lanes.Machine
+	x []row
+	// A step of 0 starts a solution.
+	step, width, time, lost row
+	point                   []float64
+	box                     []interval.Interval
+	path                    []interval.Ball
 }
 
-type waypoint struct {
-	x    point
-	time float64
+func newSimulators(s trap.Setting) func(worker int) *simulator {
+	create := sync.OnceValue(func() func() *simulator { return compileSimulator(s) })
+	return parallel.PerWorker(s.Pool, func() *simulator { return create()() })
 }
 
-func newSimulator(kernels system.Kernels, n int, domain flow.Sides) *simulator {
-	s := &simulator{kernels: kernels, n: n}
-	for r, side := range domain[:n] {
-		s.centre[r], s.scale[r] = side.Mid(), 1/(side.Hi-side.Lo)
+func compileSimulator(s trap.Setting) (create func() *simulator) {
+	b, n := lanes.NewBuilder(), s.Model.Dim
+	x, step, width, time := make([]lanes.Float, n), b.Input(), b.Input(), b.Input()
+	centre := make([]lanes.Float, n)
+	for r, side := range s.Domain {
+		x[r], centre[r] = b.Input(), b.Const((side[0]+side[1])/2)
 	}
-	return s
-}
-
-// trip is the outcome of a simulation.
-type trip struct {
-	arrived bool
-	time    float64
-	steps   int
-	// reach is the greatest distance from the centre of the domain.
-	reach float64
-}
-
-// limits say when a solution is lost: after so many steps, or so far from the centre.
-type limits struct {
-	steps int
-	reach float64
-}
-
-// follow simulates from start until the solution is in the target or is
-// lost, accurately enough for boxes of the given width.
-func (s *simulator) follow(start point, target *flow.Tree, width float64, limit limits) trip {
-	n, t := s.n, trip{steps: 1}
-	s.x, s.path = start, s.path[:0]
-	if t.arrived = target.Contains(s.x[:n]); t.arrived {
-		return t
-	}
-	s.kernels.Field(s.x[:n], s.slope[0][:n])
-	h := min(width, 0.01) / s.norm(&s.slope[0])
-	for ; t.steps < limit.steps && h > 0 && h < math.Inf(1); t.steps++ {
-		length, mistake := s.try(h)
-		excess := mistake / min(lengthTolerance*length, widthTolerance*width*max(t.reach*t.reach, 1))
-		if !(excess <= 2) {
-			h *= 0.4
-			continue
+	scaled := func(factor float64, y lanes.Float) lanes.Float { return b.Mul(b.Const(factor), y) }
+	distance := func(from, to []lanes.Float) lanes.Float {
+		var gaps []lanes.Float
+		for r, side := range s.Domain {
+			gaps = append(gaps, scaled(1/(side[1]-side[0]), b.Sub(to[r], from[r])))
 		}
-		s.x, s.slope[0], t.time = s.y, s.slope[4], t.time+h
-		if t.arrived = target.Contains(s.x[:n]); t.arrived {
-			break
-		}
-		s.path = append(s.path, waypoint{s.x, t.time})
-		for r := range n {
-			s.y[r] -= s.centre[r]
-		}
-		if t.reach = max(t.reach, s.norm(&s.y)); length < atRest || t.reach > limit.reach {
-			break
-		}
-		h *= min(0.85/math.Sqrt(math.Sqrt(excess)), 4)
+		return b.Sqrt(b.Dot(gaps, gaps))
 	}
-	return t
-}
+	var stages [][]lanes.Float
+	// stage evaluates f at x + h·Σ weights[k]·stages[k], and returns that point.
+	stage := func(h lanes.Float, weights ...float64) (y []lanes.Float) {
+		for r := range x {
+			factors, slopes := []lanes.Float{b.Const(1)}, []lanes.Float{x[r]}
+			for k, weight := range weights {
+				factors, slopes = append(factors, scaled(weight, h)), append(slopes, stages[k][r])
+			}
+			y = append(y, b.Dot(factors, slopes))
+		}
+		f, _ := b.Field(s.Model.Tape(), y)
+		stages = append(stages, f)
+		return y
+	}
+	stage(step)
+	h := b.Select(step, step, b.Div(b.Min(width, b.Const(0.01)), distance(make([]lanes.Float, n), stages[0])))
+	stage(h, 0.5)
+	stage(h, 0, 0.5)
+	stage(h, 0, 0, 1)
+	y := stage(h, 1.0/6, 1.0/3, 1.0/3, 1.0/6)
 
-// try puts the classical Runge–Kutta step from x into y. It returns the step's
-// length, and its distance from the third-order step that ends with f(y).
-func (s *simulator) try(h float64) (length, mistake float64) {
-	n, k := s.n, &s.slope
-	for stage, share := range [...]float64{0.5, 0.5, 1} {
-		for r := range n {
-			s.y[r] = s.x[r] + share*h*k[stage][r]
+	// The mistake is the distance from the third-order step that ends with f(y).
+	length, far := distance(x, y), distance(centre, x)
+	mistake := b.Mul(scaled(1.0/6, h), distance(stages[3], stages[4]))
+	excess := b.Div(mistake, b.Min(scaled(lengthTolerance, length), b.Mul(scaled(widthTolerance, width), b.Max(b.Mul(far, far), b.Const(1)))))
+	taken := b.Less(excess, b.Const(2))
+	for r := range x {
+		b.Assign(x[r], b.Select(taken, y[r], x[r]))
+	}
+	b.Assign(time, b.Select(taken, b.Add(time, h), time))
+	b.Assign(step, b.Mul(h, b.Select(taken, b.Min(b.Div(b.Const(0.85), b.Sqrt(b.Sqrt(excess))), b.Const(4)), b.Const(0.4))))
+	moving := b.Min(b.Valid(lanes.Ball{Mid: h}), b.Less(b.Const(0x1p-200), h))
+	lost := b.Max(b.Sub(b.Const(1), moving), b.Max(b.Less(length, b.Const(atRest)), b.Less(b.Const(astray), far)))
+	program := b.Compile(lost)
+	return func() *simulator {
+		m := program.NewMachine(s.Model.ISA)
+		sim := &simulator{
+			Machine: m, step: m.At(step), width: m.At(width), time: m.At(time), lost: m.At(lost),
+			// The spare capacity keeps threads off each other's cache lines.
+			point: make([]float64, n, n+8), box: make([]interval.Interval, n, n+4), path: make([]interval.Ball, n, n+4),
 		}
-		s.kernels.Field(s.y[:n], k[stage+1][:n])
+		for _, coordinate := range x {
+			sim.x = append(sim.x, m.At(coordinate))
+		}
+		return sim
 	}
-	var move, change point
-	for r := range n {
-		move[r] = h / 6 * (k[0][r] + 2*(k[1][r]+k[2][r]) + k[3][r])
-		s.y[r] = s.x[r] + move[r]
-	}
-	s.kernels.Field(s.y[:n], k[4][:n])
-	for r := range n {
-		change[r] = k[4][r] - k[3][r]
-	}
-	return s.norm(&move), h / 6 * s.norm(&change)
-}
-
-func (s *simulator) norm(v *point) float64 {
-	sum := 0.0
-	for r := range s.n {
-		sum += v[r] * s.scale[r] * v[r] * s.scale[r]
-	}
-	return math.Sqrt(sum)
 }

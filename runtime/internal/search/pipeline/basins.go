@@ -56,13 +56,10 @@ func (job Job) growBasins(ctx context.Context, traps start) (steps int, err erro
 	}
 	defer job.Timed("grow")()
 	steps = job.Spec.GrowthSteps
-	if steps == 0 && job.TimeLimit == 0 {
-		steps = grow.DefaultSteps(job.Model)
-	}
 	count, most := len(traps.pieces), 1
 	for i, piece := range traps.pieces {
 		request := grow.Job{
-			Setting: piece.Setting(), Traps: piece.Traps(), Steps: (steps + count - 1) / count,
+			Setting: piece.Setting(), Traps: piece.Traps(), Steps: (steps + count - 1) / count, Sharing: count,
 			Stop: job.after(0.96 / float64(count-i)), MemoryLimit: job.Pool.Memory() / count,
 		}
 		if traps.earlier != nil {
@@ -72,8 +69,9 @@ func (job Job) growBasins(ctx context.Context, traps start) (steps int, err erro
 		if err != nil {
 			return 0, err
 		}
-		for j, evidence := range grown.Evidence {
-			if err := piece.SetReach(ctx, j, evidence); err != nil {
+		for j, basin := range grown.Basins {
+			err = piece.SetBasin(j, basin)
+			if err != nil {
 				return 0, err
 			}
 		}

@@ -1,0 +1,144 @@
+package reach
+
+import (
+	"errors"
+	"fmt"
+	"math/bits"
+	"slices"
+
+	"example.com/contragen/runtime/internal/support/npz"
+)
+
+// Evidence says how to cut the domain, and which of the boxes flow into a trap.
+// Their order is part of the proof: each may rest only on those before it, so
+// that none can support itself. The zero value has no boxes.
+type Evidence struct {
+	// The k-th cut halves the node cuts[k] along axes[k].
+	cuts  []Node
+	axes  []uint8
+	boxes []Node
+	// paths, in place of all that, names boxes as version 1 does: by a leading 1 and
+	// then a bit for each cut, which takes the upper half, along the axes in turn.
+	paths []uint64
+}
+
+// FromVersion1 converts the boxes of a certificate of version 1.
+func FromVersion1(boxes []uint64) Evidence { return Evidence{paths: boxes} }
+
+// Boxes returns the number of boxes.
+func (e Evidence) Boxes() int { return len(e.boxes) + len(e.paths) }
+
+// Store writes the evidence as entries whose names start with prefix.
+func (e Evidence) Store(w *npz.Writer, prefix string) {
+	cuts, boxes := make([]uint64, len(e.cuts)), make([]uint64, len(e.boxes))
+	for k, at := range e.cuts {
+		cuts[k] = uint64(at)<<8 | uint64(e.axes[k])
+	}
+	for k, at := range e.boxes {
+		boxes[k] = uint64(at)
+	}
+	npz.Put(w, prefix+"cuts", cuts, len(cuts))
+	npz.Put(w, prefix+"boxes", boxes, len(boxes))
+	if len(e.paths) > 0 {
+		npz.Put(w, prefix+"paths", e.paths, len(e.paths))
+	}
+}
+
+// Load is the inverse of Store.
+func Load(r *npz.Reader, prefix string, dim int) (e Evidence) {
+	for k, cut := range npz.GetAtMost[uint64](r, prefix+"cuts", MaxCuts, npz.Any) {
+		if cut>>8 > 2*MaxCuts || int(cut&0xff) >= dim {
+			r.Reject(prefix+"cuts", fmt.Errorf("cut %d names a box or an axis that does not exist", k+1))
+			return Evidence{}
+		}
+		e.cuts, e.axes = append(e.cuts, Node(cut>>8)), append(e.axes, uint8(cut))
+	}
+	for k, box := range npz.GetAtMost[uint64](r, prefix+"boxes", MaxCuts, npz.Any) {
+		if box > 2*MaxCuts {
+			r.Reject(prefix+"boxes", fmt.Errorf("box %d does not exist", k+1))
+			return Evidence{}
+		}
+		e.boxes = append(e.boxes, Node(box))
+	}
+	if slices.Contains(r.Names(), prefix+"paths") {
+		e.paths = npz.GetAtMost[uint64](r, prefix+"paths", MaxCuts, npz.Any)
+	}
+	return e
+}
+
+// plant makes the evidence's cuts in a new tree and ranks its boxes, on its word. It returns the boxes.
+func (e Evidence) plant(t *tree) (boxes []Node, err error) {
+	if len(e.paths) > 0 {
+		if len(e.cuts)+len(e.boxes) > 0 {
+			return nil, errors.New("the boxes are given in two forms")
+		}
+		t.seed()
+	}
+	t.nodes, t.cuts = slices.Grow(t.nodes, 2*len(e.cuts)), slices.Grow(t.cuts, len(e.cuts))
+	for k, at := range e.cuts {
+		_, err = t.cut(at, int(e.axes[k]))
+		if err != nil {
+			return nil, fmt.Errorf("cut %d of %d: %w", k+1, len(e.cuts), err)
+		}
+	}
+	boxes = slices.Clone(e.boxes)
+	for k, path := range e.paths {
+		at, err := t.follow(path)
+		if err != nil {
+			return nil, fmt.Errorf("box %d of %d: %w", k+1, len(e.paths), err)
+		}
+		boxes = append(boxes, at)
+	}
+	for k, at := range boxes {
+		if int(at) >= len(t.nodes) {
+			return nil, fmt.Errorf("box %d of %d: no cut makes it", k+1, len(boxes))
+		}
+		t.mark(at, uint32(k+1))
+	}
+	return boxes, nil
+}
+
+// follow returns the node of a path of version 1, in a tree that is cut along the axes in turn.
+func (t *tree) follow(path uint64) (at Node, err error) {
+	length := bits.Len64(path) - 1
+	if length < 0 {
+		return 0, errors.New("a path starts with a 1")
+	}
+	for depth := range length {
+		lower := t.nodes[at].lower
+		if lower == 0 {
+			lower, err = t.cut(at, depth%len(t.domain))
+		}
+		if err != nil {
+			return 0, err
+		}
+		at = lower + Node(path>>(length-1-depth)&1)
+	}
+	return at, nil
+}
+
+// Since returns what e has added to earlier evidence, from which it grew. Only Join makes sense of it.
+func (e Evidence) Since(earlier Evidence) Evidence {
+	return Evidence{cuts: e.cuts[len(earlier.cuts):], axes: e.axes[len(earlier.cuts):], boxes: e.boxes[len(earlier.boxes):]}
+}
+
+// Join appends additions that were each made to e, in different leaves. Like all evidence, the result is not trusted.
+func (e Evidence) Join(additions ...Evidence) Evidence {
+	shared := Node(2 * len(e.cuts))
+	joined := Evidence{cuts: slices.Clone(e.cuts), axes: slices.Clone(e.axes), boxes: slices.Clone(e.boxes), paths: e.paths}
+	for _, addition := range additions {
+		shift := Node(2*len(joined.cuts)) - shared
+		renumber := func(list, nodes []Node) []Node {
+			for _, at := range nodes {
+				if at > shared {
+					at += shift
+				}
+				list = append(list, at)
+			}
+			return list
+		}
+		joined.cuts, joined.boxes = renumber(joined.cuts, addition.cuts), renumber(joined.boxes, addition.boxes)
+		joined.axes = append(joined.axes, addition.axes...)
+	}
+	return joined
+}

@@ -1,0 +1,226 @@
+package grow
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"example.com/contragen/runtime/internal/check/reach"
+	"example.com/contragen/runtime/internal/check/trap"
+)
+
+const (
+	// Down to this depth no box is given up, lest the simulations miss a part of the basin.
+	surveyDepth = 9
+	// The boxes of a batch cannot rest on each other, so a batch is a small share of the queue.
+	minBatch, maxBatch, batchShare = 64, 1 << 13, 8
+	// The front has stalled when its holes at the floor outnumber minPatience, one in patienceShare
+	// of the last pass's holes, and this share of what it has proved meanwhile.
+	minPatience, patienceShare, holeShare = 48, 4, 0.5
+	// It then spends one more try in so many on the largest boxes.
+	largestShare = 4
+	// Parts are dealt runs of so many neighbouring leaves.
+	leavesPerRun = 32
+)
+
+// front grows one trap's basin. Each leaf that is not proved is in one of its lists.
+type front struct {
+	*search
+	*reach.Prover
+	trap trap.Trap
+
+	// fresh leaves await a simulation from their middles. If that arrives they join the queue, and else the dormant.
+	fresh, dormant []reach.Node
+	queue          queue
+	// failed leaves were tried at the floor, and wait for the next pass.
+	failed []entry
+
+	// arrival holds for each leaf the simulated time to the trap.
+	arrival []float32
+	// hopeful marks the nodes that hold a leaf which is proved or has been in the queue.
+	hopeful []bool
+	// proved is the share of the domain that is proved.
+	proved float64
+	// holes counts the recent failures at the floor that successes have not made up for.
+	holes float64
+	// horizon is the most steps of a simulation. Arrivals counts those that have arrived, of which one took longest.
+	horizon, arrivals, longest int
+	// room is the number of cuts for which there is memory.
+	room int
+}
+
+type cut struct {
+	leaf reach.Node
+	axis uint8
+}
+
+func newFront(s *search, t trap.Trap, prover *reach.Prover, part reach.Part) *front {
+	f := &front{search: s, Prover: prover, trap: t, horizon: firstHorizon, arrival: make([]float32, prover.Nodes()), hopeful: make([]bool, prover.Nodes())}
+	leaves := 0
+	var visit func(at reach.Node)
+	visit = func(at reach.Node) {
+		lower, _, _ := f.Halves(at)
+		switch {
+		case f.Covered(at):
+			f.gain(at)
+		case lower != 0:
+			visit(lower)
+			visit(lower + 1)
+		default:
+			if part.Has(leaves / leavesPerRun) {
+				f.fresh = append(f.fresh, at)
+			}
+			leaves++
+		}
+	}
+	visit(reach.Root)
+	return f
+}
+
+func (f *front) share(at reach.Node) float64 { return math.Ldexp(1, -f.Depth(at)) }
+
+func (f *front) gain(at reach.Node) {
+	f.proved += f.share(at)
+	f.hope(at)
+}
+
+func (f *front) hope(at reach.Node) {
+	for ; !f.hopeful[at]; at = f.Parent(at) {
+		if f.hopeful[at] = true; at == reach.Root {
+			return
+		}
+	}
+}
+
+// open guesses the share of the domain that is in the basin and not yet proved.
+func (f *front) open() (share float64) {
+	if f.floor < surveyDepth && len(f.dormant) > 0 || f.proved == 0 && len(f.dormant) > 0 {
+		return 1
+	}
+	for _, c := range f.failed {
+		share += f.share(c.leaf)
+	}
+	for _, c := range f.queue {
+		share += f.share(c.leaf)
+	}
+	for _, at := range f.dormant {
+		if f.Depth(at) == f.floor {
+			share += f.share(at) / 16
+		}
+	}
+	return share
+}
+
+// pass proves what it can with boxes down to the floor.
+func (f *front) pass(ctx context.Context) error {
+	patience, before := minPatience+float64(len(f.failed))/patienceShare, f.proved
+	for _, e := range f.failed {
+		f.queue.push(e)
+	}
+	sleepers := f.dormant
+	f.failed, f.dormant, f.holes = f.failed[:0], nil, 0
+	err := f.wake(ctx, sleepers)
+	for tried := 0; err == nil; {
+		err = f.classify(ctx)
+		if err != nil || len(f.queue) == 0 || f.holes > patience && f.proved == before {
+			break
+		}
+		if f.holes > patience {
+			return f.tryLargest(ctx, tried/largestShare)
+		}
+		var batch []entry
+		for size := min(max(len(f.queue)/batchShare, minBatch), maxBatch); len(batch) < size && len(f.queue) > 0; {
+			batch = append(batch, f.queue.pop())
+		}
+		tried += len(batch)
+		err = f.advance(ctx, batch, f.floor)
+	}
+	return err
+}
+
+// tryLargest ends a pass whose front has stalled with the largest boxes behind it, so that none waits for ever.
+func (f *front) tryLargest(ctx context.Context, count int) error {
+	waiting := f.queue
+	slices.SortFunc(waiting, func(a, b entry) int {
+		return cmp.Or(cmp.Compare(a.depth, b.depth), cmp.Compare(a.arrival, b.arrival), cmp.Compare(a.leaf, b.leaf))
+	})
+	count = min(count, len(waiting))
+	f.queue = nil
+	for _, e := range waiting[count:] {
+		f.queue.push(e)
+	}
+	for batch := range slices.Chunk(waiting[:count], maxBatch) {
+		err := f.advance(ctx, batch, 0)
+		if err != nil {
+			return err
+		}
+	}
+	return f.classify(ctx)
+}
+
+// advance carries the boxes of a batch that have not been tried. It halves the others, and those that fail above a floor.
+func (f *front) advance(ctx context.Context, batch []entry, floor int) error {
+	var cuts []cut
+	var leaves []reach.Node
+	batch = slices.DeleteFunc(batch, func(e entry) bool {
+		if e.tried {
+			cuts = append(cuts, cut{e.leaf, e.axis})
+		} else {
+			leaves = append(leaves, e.leaf)
+		}
+		return e.tried
+	})
+	outcomes := make([]reach.Outcome, len(leaves))
+	err := f.perform(func() (nanoseconds float64, err error) {
+		err = f.Try(ctx, leaves, f.affordable(64+4*f.horizon, f.costs.step), outcomes)
+		for _, outcome := range outcomes {
+			nanoseconds += float64(outcome.Steps) * f.costs.step
+		}
+		return nanoseconds, err
+	})
+	if err != nil {
+		return err
+	}
+	for i, e := range batch {
+		e.tried, e.axis = true, outcomes[i].Axis
+		switch {
+		case outcomes[i].Arrived:
+			f.gain(e.leaf)
+			f.holes = max(f.holes-math.Ldexp(holeShare, f.floor-int(e.depth)), 0)
+		case int(e.depth) < floor:
+			cuts = append(cuts, cut{e.leaf, e.axis})
+		default:
+			f.failed = append(f.failed, e)
+			f.holes++
+		}
+	}
+	return f.split(cuts)
+}
+
+// split halves leaves. The halves are fresh, unless they lie in the trap.
+func (f *front) split(cuts []cut) error {
+	err := f.reserve(len(cuts))
+	if err != nil {
+		return err
+	}
+	for _, c := range cuts {
+		if f.Depth(c.leaf) == reach.MaxDepth {
+			continue
+		}
+		lower, err := f.Cut(c.leaf, int(c.axis))
+		if err != nil {
+			// The tree is full.
+			return errSpent
+		}
+		f.arrival, f.hopeful = append(f.arrival, 0, 0), append(f.hopeful, false, false)
+		for _, half := range [...]reach.Node{lower, lower + 1} {
+			if f.Covered(half) {
+				f.gain(half)
+			} else {
+				f.fresh = append(f.fresh, half)
+			}
+		}
+	}
+	return nil
+}
