@@ -9,9 +9,10 @@ import (
 
 // kernels holds the values of definition.Constants in each arithmetic.
 type kernels struct {
-	floats    [23]float64
-	intervals [23]interval.Interval
-	balls     [23]interval.Ball
+	system.NoSeries
+	floats    [7]float64
+	intervals [7]interval.Interval
+	balls     [7]interval.Ball
 	isa       system.ISA
 }
 

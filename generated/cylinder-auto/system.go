@@ -30,11 +30,7 @@ var definition = system.Definition{
 		Metric:   system.Fit{},
 		Lyapunov: system.Fit{},
 	},
-	Constants: []string{
-		"1", "10", "2", "20", "6", "60", "-2", "100",
-		"200", "40", "4000", "30", "400", "3", "6000", "600",
-		"80", "120", "4", "8", "12000", "8000", "12",
-	},
+	Constants: []string{"1", "10", "2", "20", "6", "60", "-2"},
 	Partials: []system.Partial{
 		{Component: 0, Axes: []int{0, 0}},
 		{Component: 0, Axes: []int{0, 1}},
@@ -55,7 +51,6 @@ var definition = system.Definition{
 		{Component: 1, Axes: []int{1, 1, 1}},
 		{Component: 2, Axes: []int{2, 2, 2}},
 	},
-	Order:       4,
 	Programs:    programs,
 	Specialized: newKernels,
 }

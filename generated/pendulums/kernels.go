@@ -10,9 +10,10 @@ import (
 
 // kernels holds the values of definition.Constants in each arithmetic.
 type kernels struct {
-	floats    [12]float64
-	intervals [12]interval.Interval
-	balls     [12]interval.Ball
+	system.NoSeries
+	floats    [4]float64
+	intervals [4]interval.Interval
+	balls     [4]interval.Ball
 	isa       system.ISA
 }
 

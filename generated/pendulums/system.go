@@ -36,10 +36,7 @@ var definition = system.Definition{
 		Metric:   system.Fit{},
 		Lyapunov: system.Fit{},
 	},
-	Constants: []string{
-		"damping", "coupling", "1", "-damping", "2", "2*coupling", "3", "3*coupling",
-		"damping^2", "damping*coupling", "2*damping*coupling", "2*damping",
-	},
+	Constants: []string{"damping", "coupling", "1", "-damping"},
 	Partials: []system.Partial{
 		{Component: 1, Axes: []int{0, 0}},
 		{Component: 1, Axes: []int{0, 2}},
@@ -56,7 +53,6 @@ var definition = system.Definition{
 		{Component: 3, Axes: []int{0, 2, 2}},
 		{Component: 3, Axes: []int{2, 2, 2}},
 	},
-	Order:       4,
 	Programs:    programs,
 	Specialized: newKernels,
 }

@@ -9,9 +9,10 @@ import (
 
 // kernels holds the values of definition.Constants in each arithmetic.
 type kernels struct {
-	floats    [12]float64
-	intervals [12]interval.Interval
-	balls     [12]interval.Ball
+	system.NoSeries
+	floats    [6]float64
+	intervals [6]interval.Interval
+	balls     [6]interval.Ball
 	isa       system.ISA
 }
 

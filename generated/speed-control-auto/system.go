@@ -28,17 +28,13 @@ var definition = system.Definition{
 		Metric:   system.Fit{},
 		Lyapunov: system.Fit{},
 	},
-	Constants: []string{
-		"6", "1", "12", "24", "-36", "-12", "36", "3",
-		"72", "48", "4", "2",
-	},
+	Constants: []string{"6", "1", "12", "24", "-36", "-12"},
 	Partials: []system.Partial{
 		{Component: 1, Axes: []int{0, 0}},
 		{Component: 1, Axes: []int{0, 1}},
 		{Component: 1, Axes: []int{0, 0, 0}},
 		{Component: 1, Axes: []int{0, 0, 1}},
 	},
-	Order:       4,
 	Programs:    programs,
 	Specialized: newKernels,
 }

@@ -9,9 +9,10 @@ import (
 
 // kernels holds the values of definition.Constants in each arithmetic.
 type kernels struct {
-	floats    [19]float64
-	intervals [19]interval.Interval
-	balls     [19]interval.Ball
+	system.NoSeries
+	floats    [11]float64
+	intervals [11]interval.Interval
+	balls     [11]interval.Ball
 	isa       system.ISA
 }
 

@@ -49,8 +49,7 @@ var definition = system.Definition{
 	},
 	Constants: []string{
 		"eps", "K_d", "g", "1", "1/K_d", "2*g", "g/K_d", "4*g",
-		"2*g/K_d", "-6*g", "-2*g/K_d", "6*g", "3", "12*g", "8*g", "4",
-		"4*g/K_d", "2", "6*g/K_d",
+		"2*g/K_d", "-6*g", "-2*g/K_d",
 	},
 	Partials: []system.Partial{
 		{Component: 1, Axes: []int{0, 0}},
@@ -58,7 +57,6 @@ var definition = system.Definition{
 		{Component: 1, Axes: []int{0, 0, 0}},
 		{Component: 1, Axes: []int{0, 0, 1}},
 	},
-	Order:       4,
 	Programs:    programs,
 	Specialized: newKernels,
 }

@@ -10,9 +10,10 @@ import (
 
 // kernels holds the values of definition.Constants in each arithmetic.
 type kernels struct {
-	floats    [8]float64
-	intervals [8]interval.Interval
-	balls     [8]interval.Ball
+	system.NoSeries
+	floats    [5]float64
+	intervals [5]interval.Interval
+	balls     [5]interval.Ball
 	isa       system.ISA
 }
 

@@ -28,12 +28,11 @@ var definition = system.Definition{
 		Metric:   system.Fit{},
 		Lyapunov: system.Fit{},
 	},
-	Constants: []string{"sin(1/3*pi)", "1/3*pi", "0.5", "1", "-0.5", "2", "3", "0.25"},
+	Constants: []string{"sin(1/3*pi)", "1/3*pi", "0.5", "1", "-0.5"},
 	Partials: []system.Partial{
 		{Component: 1, Axes: []int{0, 0}},
 		{Component: 1, Axes: []int{0, 0, 0}},
 	},
-	Order:       4,
 	Programs:    programs,
 	Specialized: newKernels,
 }

@@ -9,9 +9,10 @@ import (
 
 // kernels holds the values of definition.Constants in each arithmetic.
 type kernels struct {
-	floats    [15]float64
-	intervals [15]interval.Interval
-	balls     [15]interval.Ball
+	system.NoSeries
+	floats    [4]float64
+	intervals [4]interval.Interval
+	balls     [4]interval.Ball
 	isa       system.ISA
 }
 

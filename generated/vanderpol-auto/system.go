@@ -29,16 +29,12 @@ var definition = system.Definition{
 		Metric:   system.Fit{},
 		Lyapunov: system.Fit{},
 	},
-	Constants: []string{
-		"mu", "1", "-1", "2*mu", "4*mu", "6*mu", "3", "12*mu",
-		"8*mu", "4", "mu^2", "4*mu^2", "2", "6*mu^2", "3*mu",
-	},
+	Constants: []string{"mu", "1", "-1", "2*mu"},
 	Partials: []system.Partial{
 		{Component: 1, Axes: []int{0, 0}},
 		{Component: 1, Axes: []int{0, 1}},
 		{Component: 1, Axes: []int{0, 0, 1}},
 	},
-	Order:       4,
 	Programs:    programs,
 	Specialized: newKernels,
 }

@@ -9,9 +9,10 @@ import (
 
 // kernels holds the values of definition.Constants in each arithmetic.
 type kernels struct {
-	floats    [8]float64
-	intervals [8]interval.Interval
-	balls     [8]interval.Ball
+	system.NoSeries
+	floats    [3]float64
+	intervals [3]interval.Interval
+	balls     [3]interval.Ball
 	isa       system.ISA
 }
 

@@ -28,13 +28,12 @@ var definition = system.Definition{
 		Metric:   system.Fit{},
 		Lyapunov: system.Fit{},
 	},
-	Constants: []string{"1", "-1", "2", "4", "6", "3", "12", "8"},
+	Constants: []string{"1", "-1", "2"},
 	Partials: []system.Partial{
 		{Component: 1, Axes: []int{0, 0}},
 		{Component: 1, Axes: []int{0, 1}},
 		{Component: 1, Axes: []int{0, 0, 1}},
 	},
-	Order:       4,
 	Programs:    programs,
 	Specialized: newKernels,
 }

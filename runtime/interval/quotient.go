@@ -47,9 +47,9 @@ func (x Ball) quotient(atZero float64, g [4]Ball, bound float64, d []Ball) {
 }
 
 // maxQuotientOrder is the highest derivative that Exprel and Sinc enclose.
-const maxQuotientOrder = 7
+const maxQuotientOrder = 3
 
-// Exprel encloses the k-th derivative of (eˣ - 1)/x, for 0 ≤ k ≤ 7. It is ∫₀¹ tᵏ·exp(tx) dt, so it increases.
+// Exprel encloses the k-th derivative of (eˣ - 1)/x, for 0 ≤ k ≤ 3. It is ∫₀¹ tᵏ·exp(tx) dt, so it increases.
 func (x Interval) Exprel(k int) Interval {
 	return x.definedIf(0 <= k && k <= maxQuotientOrder).increasing(func(v float64) Interval {
 		var d [maxQuotientOrder + 1]Ball
@@ -58,7 +58,7 @@ func (x Interval) Exprel(k int) Interval {
 	})
 }
 
-// Sinc encloses the k-th derivative of sin(x)/x, for 0 ≤ k ≤ 7, by Taylor's theorem about the
+// Sinc encloses the k-th derivative of sin(x)/x, for 0 ≤ k ≤ 3, by Taylor's theorem about the
 // middle of x. The j-th derivative is ∫₀¹ tʲ·cos⁽ʲ⁾(tx) dt, so it is at most 1/(j+1).
 func (x Interval) Sinc(k int) Interval {
 	if !x.Finite() || k < 0 || k > maxQuotientOrder {

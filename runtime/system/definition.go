@@ -49,7 +49,7 @@ type Definition struct {
 	// Partials lists the second and third derivatives of f that are not
 	// identically zero, in the order in which Kernels.Bounds writes them.
 	Partials []Partial
-	// Order is the degree of the Taylor polynomial of the flow.
+	// Order comes from earlier generators, and is not read.
 	Order int
 	// Programs is what the generic kernels interpret.
 	Programs Programs

@@ -31,11 +31,8 @@ type Kernels interface {
 	// C³ on x and the other results mean nothing.
 	Bounds(x []interval.Interval, partials []float64) (b2, b3 float64, smooth bool)
 
-	// Series encloses the outputs of Programs.Series on x. If smooth is false,
-	// f may fail to be analytic on x and the results mean nothing.
+	// Series and Variation are no longer called: the flow is enclosed from the tape.
 	Series(x, derivatives []interval.Ball) (smooth bool)
-	// Variation encloses the outputs of Programs.Variation on x, provided
-	// that f is analytic there.
 	Variation(x, derivatives, jacobians []interval.Ball)
 
 	// FieldTile fills the planes F of a tile, and its Slack for f.
@@ -55,3 +52,12 @@ type Kernels interface {
 	// whose Jacobian is df, and count others. See BlockLayout.
 	Block(data, df []float64, count int)
 }
+
+// NoSeries gives kernels the two methods that are no longer called.
+type NoSeries struct{}
+
+// Series finds nothing smooth.
+func (NoSeries) Series(_, _ []interval.Ball) (smooth bool) { return false }
+
+// Variation does nothing.
+func (NoSeries) Variation(_, _, _ []interval.Ball) {}

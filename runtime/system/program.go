@@ -56,8 +56,7 @@ type Program struct {
 	Inputs [][]int
 }
 
-// Programs holds the functions of one system. Matrices are stored by rows,
-// and x⁽ᵏ⁾ is the k-th time derivative of the solution through x.
+// Programs holds the functions of one system. Matrices are stored by rows.
 type Programs struct {
 	// System gives f. Its guards carry the domain alone.
 	System Program
@@ -67,10 +66,9 @@ type Programs struct {
 	Jacobian Program
 	// Bounds gives Definition.Partials, and has guards.
 	Bounds Program
-	// Series gives x⁽¹⁾ to x⁽ᴼʳᵈᵉʳ⁺¹⁾, and has guards.
-	Series Program
-	// Variation gives x⁽¹⁾ to x⁽ᴼʳᵈᵉʳ⁾, then their Jacobians.
-	Variation Program
+	// Series and Variation come from earlier generators, which wrote no System.
+	// The outputs of Series start with f, and it has guards. Nothing else of them is read.
+	Series, Variation Program
 }
 
 // Arguments returns the instructions whose values instruction i reads.

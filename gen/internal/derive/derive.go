@@ -1,11 +1,12 @@
-// Package derive turns a spec into the programs of a system: f, its partial
-// derivatives to third order, and the time derivatives of its flow.
+// Package derive turns a spec into the programs of a system: f, and for a
+// grid its partial derivatives to third order.
 //
 // A hand-given derivative is used only if it is proven identical to the derived
 // one, and nothing further is derived from it.
 package derive
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"slices"
@@ -53,15 +54,12 @@ type deriver struct {
 // System derives all that a verifier needs to know about s.
 func System(s *spec.Spec) (*Result, error) {
 	d := newDeriver(s)
-	for _, step := range []func() error{
-		d.adoptGiven,
-		d.writeGridPrograms,
-		d.writeSystem,
-		d.checkConstants,
-	} {
-		if err := step(); err != nil {
-			return nil, err
-		}
+	if err := d.adoptGiven(); err != nil {
+		return nil, err
+	}
+	d.writeGridPrograms()
+	if err := cmp.Or(d.writeSystem(), d.checkConstants()); err != nil {
+		return nil, err
 	}
 	d.describe()
 	return &d.result, nil

@@ -23,7 +23,7 @@ type entry struct {
 }
 
 // writeGridPrograms writes the programs of the kernels, or else notes why there are none.
-func (d *deriver) writeGridPrograms() error {
+func (d *deriver) writeGridPrograms() {
 	var reason error
 	switch {
 	case len(d.f) > system.MaxGridDimension:
@@ -36,7 +36,6 @@ func (d *deriver) writeGridPrograms() error {
 	if reason != nil {
 		d.result.Definition, d.constants = system.Definition{NoGrid: reason.Error()}, expr.Constants{}
 	}
-	return nil
 }
 
 // differentiate lists the partial derivatives of orders 1 to 3, by order, then by component, then
@@ -92,10 +91,7 @@ func (d *deriver) writeKernelPrograms() error {
 	programs.Field = d.graph.Program(d.f, nil, &d.constants)
 	programs.Jacobian = d.graph.Program(jacobian, nil, &d.constants)
 	programs.Bounds = d.graph.Program(partials, slices.Concat(d.guards, d.kinks), &d.constants)
-	if err := checkLength(programs.Jacobian, programs.Bounds); err != nil {
-		return err
-	}
-	return d.writeFlowPrograms()
+	return checkLength(programs.Jacobian, programs.Bounds)
 }
 
 func (d *deriver) formulas(nodes []*expr.Node) []string {

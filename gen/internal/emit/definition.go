@@ -49,7 +49,6 @@ func (e *emitter) writeSystem(f *jen.File, packageName string) {
 		field{"Constants", texts(d.Constants)},
 		field{"NoGrid", text(d.NoGrid)},
 		field{"Partials", slice(jen.Qual(systemPath, "Partial"), 1, each(d.Partials, partial))},
-		field{"Order", integer(d.Order)},
 		field{"Programs", jen.Id("programs")},
 		field{"Specialized", specialized},
 		field{"Networks", networks(d.Networks)},

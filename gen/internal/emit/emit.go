@@ -60,7 +60,7 @@ func Package(r *derive.Result, packageName, version string) (map[string][]byte, 
 		if err != nil {
 			return nil, fmt.Errorf("writing the row kernels: %w", err)
 		}
-		steps = append(steps, step{"kernels.go", e.writeKernels}, step{"tiles.go", func(f *jen.File) { writeTiles(f, field, metric) }}, step{"flow.go", e.writeFlow})
+		steps = append(steps, step{"kernels.go", e.writeKernels}, step{"tiles.go", func(f *jen.File) { writeTiles(f, field, metric) }})
 	}
 	for _, step := range steps {
 		if files[step.name], err = render(packageName, step.write); err != nil {

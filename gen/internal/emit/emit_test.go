@@ -129,7 +129,7 @@ func TestTextStaysText(t *testing.T) {
 func TestLocalsAvoidEveryNameInUse(t *testing.T) {
 	r := derived(t, "functions")
 	files := generate(t, "functions")
-	for _, name := range []string{"kernels.go", "tiles.go", "flow.go"} {
+	for _, name := range []string{"kernels.go", "tiles.go"} {
 		file, err := parser.ParseFile(token.NewFileSet(), name, files[name], 0)
 		must(t, err)
 		var visit func(n ast.Node) bool

@@ -24,6 +24,7 @@ func (e *emitter) writeKernels(f *jen.File) {
 func (e *emitter) writeType(f *jen.File) {
 	f.Comment("kernels holds the values of definition.Constants in each arithmetic.")
 	f.Type().Id("kernels").StructFunc(func(g *jen.Group) {
+		g.Qual(systemPath, "NoSeries")
 		for _, a := range []arithmetic{floats, intervals, balls} {
 			g.Id(a.constants).Index(jen.Lit(len(e.Definition.Constants))).Add(a.typ)
 		}
@@ -110,27 +111,4 @@ func writePower(f *jen.File) {
 		),
 		jen.Return(result),
 	)
-}
-
-// writeFlow writes the methods that enclose the Taylor series of the flow.
-func (e *emitter) writeFlow(f *jen.File) {
-	order := e.Definition.Order
-	series := e.printer(e.Series, balls, "box")
-	method(f, "Series", "encloses the time derivatives of the solutions through a box, if f is analytic there.").
-		Params(series.input("box"), jen.Id("derivatives").Index().Add(balls.typ)).
-		Params(jen.Id("smooth").Bool()).
-		BlockFunc(func(g *jen.Group) {
-			series.defineAll(g)
-			series.store(g, "derivatives", 0, (order+1)*e.n, nil)
-			g.Return(series.finite(e.Series.Guards))
-		})
-
-	variation := e.printer(e.Variation, balls, "box")
-	method(f, "Variation", "encloses those derivatives but the last, and their Jacobians, on a box where f is analytic.").
-		Params(variation.input("box"), jen.Id("derivatives"), jen.Id("jacobians").Index().Add(balls.typ)).
-		BlockFunc(func(g *jen.Group) {
-			variation.defineAll(g)
-			variation.store(g, "derivatives", 0, order*e.n, nil)
-			variation.store(g, "jacobians", order*e.n, order*e.n*e.n, nil)
-		})
 }

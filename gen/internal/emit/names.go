@@ -15,7 +15,7 @@ import (
 // ourNames matches the lower-case names that the kernels declare or use. All
 // their other names have a capital, which a variable's has only in the suffix Var.
 var ourNames = regexp.MustCompile(`^([ct]\d+|(f|df|p|q|slack)\d*|i|k|row|inner|uniforms|columns|tile|point|box|` +
-	`partials|b2|b3|smooth|derivatives|jacobians|power|math|slices|interval|system)$`)
+	`partials|b2|b3|smooth|power|math|slices|interval|system)$`)
 
 func meansSomethingInGo(name string) bool {
 	return token.IsKeyword(name) || types.Universe.Lookup(name) != nil

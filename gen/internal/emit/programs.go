@@ -35,8 +35,6 @@ func (e *emitter) writePrograms(f *jen.File) {
 		field{"Field", program(e.Field)},
 		field{"Jacobian", program(e.Jacobian)},
 		field{"Bounds", program(e.Bounds)},
-		field{"Series", program(e.Series)},
-		field{"Variation", program(e.Variation)},
 	))
 }
 

@@ -2,27 +2,15 @@ package expr
 
 import "example.com/contragen/runtime/system"
 
-// Derivation differentiates along one vector field, and remembers its results.
+// Derivation differentiates along one axis, and remembers its results.
 type Derivation struct {
 	*Graph
-	field []*Node
+	axis  int
 	known map[*Node]*Node
 }
 
-// Along returns the Lie derivative along field, which takes u to ∇u·field.
-func (g *Graph) Along(field []*Node) *Derivation {
-	return &Derivation{g, field, map[*Node]*Node{}}
-}
-
 // Partial returns the partial derivative along an axis.
-func (g *Graph) Partial(axis int) *Derivation {
-	field := make([]*Node, len(g.variables))
-	for i := range field {
-		field[i] = g.zero
-	}
-	field[axis] = g.one
-	return g.Along(field)
-}
+func (g *Graph) Partial(axis int) *Derivation { return &Derivation{g, axis, map[*Node]*Node{}} }
 
 // Of returns the derivative of u.
 func (d *Derivation) Of(u *Node) *Node {
@@ -47,11 +35,11 @@ func (d *Derivation) Of(u *Node) *Node {
 
 // terms returns terms whose sum is the derivative of u, which is not a sum.
 func (d *Derivation) terms(u *Node) []*Node {
-	if u.axes == 0 {
+	if u.axes>>d.axis&1 == 0 {
 		return nil
 	}
 	if u.op == system.Variable {
-		return []*Node{d.field[u.n]}
+		return []*Node{d.one}
 	}
 	c, rest := d.split(u, varying)
 	switch {

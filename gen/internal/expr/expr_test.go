@@ -177,23 +177,6 @@ func TestDerivativesEncloseDifferenceQuotients(t *testing.T) {
 	}
 }
 
-func TestLieDerivativesOfTheLogisticFlow(t *testing.T) {
-	g := newGraph()
-	time := g.Along([]*Node{convert(t, g, "x*(1 - x)"), convert(t, g, "a*y")})
-	u := convert(t, g, "x + y")
-	for _, want := range []string{
-		"x - x^2 + a*y",
-		"x - 3*x^2 + 2*x^3 + a^2*y",
-		"x - 7*x^2 + 12*x^3 - 6*x^4 + a^3*y",
-		"x - 15*x^2 + 50*x^3 - 60*x^4 + 24*x^5 + a^4*y",
-	} {
-		u = time.Of(u)
-		if residual, ok := g.Residual(u, convert(t, g, want)); !ok || !residual.IsZero() {
-			t.Errorf("got %s, want %s", g.Text(u, maxSize), want)
-		}
-	}
-}
-
 func TestSimplification(t *testing.T) {
 	for text, want := range map[string]string{
 		"0*sin(x) + y - y": "0",

@@ -43,7 +43,7 @@ func Check() (failures []string) {
 		constants = append(constants, enclose(text))
 	}
 	names = append(names, definition.Variables...)
-	k, n, order := definition.Specialized(constants, system.Portable), len(definition.Variables), definition.Order
+	k, n := definition.Specialized(constants, system.Portable), len(definition.Variables)
 
 	// Stale values show any output that a kernel fails to write.
 	const stale = 77.0
@@ -51,7 +51,6 @@ func Check() (failures []string) {
 	intervals := func(size int) []interval.Interval {
 		return slices.Repeat([]interval.Interval{interval.Point(stale)}, size)
 	}
-	balls := func(size int) []interval.Ball { return slices.Repeat([]interval.Ball{{Mid: stale}}, size) }
 	// difference is the central difference quotient of f[c] along the axes.
 	var difference func(x []float64, c int, axes ...int) float64
 	difference = func(x []float64, c int, axes ...int) float64 {
@@ -87,25 +86,22 @@ func Check() (failures []string) {
 	for at := range field.Rows * len(field.Inner) {
 		row := at / len(field.Inner)
 		x := append(slices.Clone(field.Outer[row*(n-1):][:n-1]), field.Inner[at%len(field.Inner)])
-		box, ball := intervals(n), balls(n)
+		box := intervals(n)
 		for i := range x {
-			box[i], ball[i] = interval.Point(x[i]), interval.Ball{Mid: x[i]}
+			box[i] = interval.Point(x[i])
 		}
 		alone, f, df, fBox, dfBox := floats(n), floats(n), floats(n*n), intervals(n), intervals(n*n)
-		series, derivatives, jacobians := balls((order+1)*n), balls(order*n), balls(order*n*n)
 		partials := floats(len(definition.Partials))
 		k.Field(x, alone)
 		k.Jacobian(x, f, df)
 		k.Enclose(box, fBox, dfBox)
-		require("Series is not smooth", k.Series(ball, series))
-		k.Variation(ball, derivatives, jacobians)
 		b2, b3, smooth := k.Bounds(box, partials)
 		require("Bounds is not smooth", smooth)
 
 		for c := range n {
 			want := difference(x, c)
 			for what, got := range map[string]float64{
-				"Field": alone[c], "Jacobian's f": f[c], "Enclose's f": fBox[c].Mid(), "Series' f": series[c].Mid,
+				"Field": alone[c], "Jacobian's f": f[c], "Enclose's f": fBox[c].Mid(),
 				"FieldTile's f": field.Data[layout.F(c)+at], "MetricTile's f": metric.Data[layout.F(c)+at],
 			} {
 				expect(what, got, want, 1e-12)
@@ -114,7 +110,6 @@ func Check() (failures []string) {
 			for j := range n {
 				expect("Df", df[c*n+j], difference(x, c, j), 1e-4)
 				expect("Enclose's Df", dfBox[c*n+j].Mid(), df[c*n+j], 1e-12)
-				expect("Variation's Df", jacobians[c*n+j].Mid, df[c*n+j], 1e-12)
 				require("slack of Df", metric.Slack[n+c*n+j] >= 0.99*layout.SumError()*math.Abs(df[c*n+j]))
 				q := 0.0
 				for m := range n {
@@ -122,14 +117,6 @@ func Check() (failures []string) {
 				}
 				expect("Q", metric.Data[layout.Q(c, j)+at], q, 1e-12)
 			}
-		}
-		for i := range derivatives {
-			expect("Variation's derivative", derivatives[i].Mid, series[i].Mid, 1e-12)
-			next := 0.0
-			for j := range n {
-				next += jacobians[i*n+j].Mid * f[j]
-			}
-			expect("the next time derivative", series[i+n].Mid, next, 1e-9)
 		}
 		var largest [4]float64
 		for i, p := range definition.Partials {
@@ -144,6 +131,5 @@ func Check() (failures []string) {
 	_, _, smooth := k.Bounds(make([]interval.Interval, n), floats(len(definition.Partials)))
 	regular := len(definition.Programs.Bounds.Guards) == 0
 	require("Bounds is wrong about the origin", smooth == regular)
-	require("Series is wrong about the origin", k.Series(make([]interval.Ball, n), balls((order+1)*n)) == regular)
 	return failures
 }

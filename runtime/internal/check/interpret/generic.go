@@ -12,6 +12,7 @@ import (
 const maxDim = system.MaxGridDimension
 
 type kernels struct {
+	system.NoSeries
 	n          int
 	definition *system.Definition
 	floats     interpreter[float]
@@ -79,19 +80,6 @@ func (k *kernels) Bounds(x []interval.Interval, partials []float64) (b2, b3 floa
 		}
 	}
 	return b2, b3, smooth
-}
-
-func (k *kernels) Series(x, derivatives []interval.Ball) bool {
-	p := &k.definition.Programs.Series
-	smooth := k.balls.run(p, x)
-	k.balls.outputs(p, derivatives[:len(p.Outputs)], nil)
-	return smooth
-}
-
-func (k *kernels) Variation(x, derivatives, jacobians []interval.Ball) {
-	p, count := &k.definition.Programs.Variation, k.definition.Order*k.n
-	k.balls.run(p, x)
-	k.balls.outputs(p, derivatives[:count], jacobians[:count*k.n])
 }
 
 func (k *kernels) FieldTile(t *system.Tile)  { k.fillTile(t, &k.definition.Programs.Field) }

@@ -54,9 +54,9 @@ func near(a, b float64) bool {
 // results returns what each method that depends on f gives around x.
 func results(k system.Kernels, d *system.Definition, x []float64, radius float64, planes []float64) map[string][]float64 {
 	n, all := len(x), map[string][]float64{}
-	box, balls := make([]interval.Interval, n), make([]interval.Ball, n)
+	box := make([]interval.Interval, n)
 	for r := range x {
-		box[r], balls[r] = interval.Interval{Lo: x[r] - radius, Hi: x[r] + radius}, interval.Ball{Mid: x[r], Rad: radius}
+		box[r] = interval.Interval{Lo: x[r] - radius, Hi: x[r] + radius}
 	}
 	partials := make([]float64, len(d.Partials))
 	if b2, b3, smooth := k.Bounds(box, partials); smooth {
@@ -69,17 +69,6 @@ func results(k system.Kernels, d *system.Definition, x []float64, radius float64
 		for _, e := range enclosures {
 			all["Enclose"] = append(all["Enclose"], e.Lo, e.Hi)
 		}
-	}
-	record := func(name string, balls []interval.Ball) {
-		for _, b := range balls {
-			all[name] = append(all[name], b.Mid, b.Rad)
-		}
-	}
-	if series := make([]interval.Ball, (d.Order+1)*n); k.Series(balls, series) {
-		record("Series", series)
-		variation := make([]interval.Ball, d.Order*(n+n*n))
-		k.Variation(balls, variation[:d.Order*n], variation[d.Order*n:])
-		record("Variation", variation)
 	}
 	for name, fill := range map[string]func(*system.Tile){"FieldTile": k.FieldTile, "MetricTile": k.MetricTile} {
 		tile := system.Tile{
@@ -106,7 +95,7 @@ func TestSpecializedKernelsAgree(t *testing.T) {
 			x, radius := normals(random, m.Dim), []float64{0, 1e-6, 0.05}[i%3]
 			want := results(m.Using(true, system.Portable).Kernels(), m.Definition, x, radius, planes)
 			got := results(m.Kernels(), m.Definition, x, radius, planes)
-			for _, method := range []string{"Field", "Jacobian", "Enclose", "Bounds", "Series", "Variation", "FieldTile", "MetricTile"} {
+			for _, method := range []string{"Field", "Jacobian", "Enclose", "Bounds", "FieldTile", "MetricTile"} {
 				if !slices.EqualFunc(got[method], want[method], near) {
 					t.Fatalf("%s at %v ± %g: specialized %v, generic %v", method, x, radius, got[method], want[method])
 				}

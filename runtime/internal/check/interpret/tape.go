@@ -134,15 +134,13 @@ func (k *taped) Enclose(x, f, df []interval.Interval) {
 
 // gridless stands in for the kernels of a system that has no grid.
 type gridless struct {
-	// Kernels is nil. It leaves open the three methods that taped has.
+	// Kernels is nil. It leaves open the three methods that taped has, and the two that are not called.
 	system.Kernels
 }
 
 func (gridless) Bounds([]interval.Interval, []float64) (b2, b3 float64, smooth bool) {
 	return 0, 0, false
 }
-func (gridless) Series(_, _ []interval.Ball) bool                  { return false }
-func (gridless) Variation(_, _, _ []interval.Ball)                 {}
 func (gridless) FieldTile(*system.Tile)                            {}
 func (gridless) MetricTile(*system.Tile)                           {}
 func (gridless) Positive([]float64, []int, []float64, int) uint64  { return 0 }

@@ -3,12 +3,14 @@ package model_test
 import (
 	"fmt"
 	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"example.com/contragen/runtime/formula"
 	"example.com/contragen/runtime/internal/check/model"
 	"example.com/contragen/runtime/internal/fixture"
 	"example.com/contragen/runtime/interval"
+	"example.com/contragen/runtime/system"
 )
 
 // onTape encloses f on a box, or returns nil if the tape is not defined there.
@@ -77,5 +79,50 @@ func TestTapesAreShort(t *testing.T) {
 	m := planar(t, "-x + 2*(y - x^2*y)", "y/sqrt(1 + x)", "")
 	if nodes := m.Tape().Nodes; len(nodes) != 2+3+4 {
 		t.Errorf("the tape is %+v", nodes)
+	}
+}
+
+// randomFormula returns one that is defined everywhere, and often repeats its parts.
+func randomFormula(random *rand.Rand, depth int) string {
+	pick := func(options string) string {
+		list := strings.Fields(options)
+		return list[random.IntN(len(list))]
+	}
+	if depth == 0 {
+		return pick("x0 x0 x1 x1 x2 a b c 0 1 0.1 -3")
+	}
+	form := pick("U+V U-V U*V U*V U*U-V a*U-b*U U/(2+sin(V)) U^3 sqrt(1+U^2) log(1+U^2) abs(U)^c cos(U) tanh(U) atan(U) " +
+		"cosh(sat(U)) sigmoid(U) relu(U) max(U,V) min(U,a) clip(U,-b,V)")
+	return strings.NewReplacer("U", "("+randomFormula(random, depth-1)+")", "V", "("+randomFormula(random, random.IntN(depth))+")").Replace(form)
+}
+
+func TestRandomTapesHoldTheirFormulasOverRanges(t *testing.T) {
+	const n = system.MaxDimension
+	random := rand.New(rand.NewPCG(7, 8))
+	for range 4 {
+		var variables, equations, definitions string
+		for i := range n {
+			variables, equations = variables+fmt.Sprintf("'x%d',", i), equations+fmt.Sprintf("'d%d',", i)
+			definitions += fmt.Sprintf("d%d = %q\n", i, randomFormula(random, 4))
+		}
+		m := fixture.Bind(t, fixture.Define(t, fmt.Sprintf("variables = [%s]\nf = [%s]\ndomain.box = [%s]\nparameters = {a = [1, 2], b = [1, 2], c = 1.5}\n[definitions]\n%s",
+			variables, equations, strings.Repeat("[0, 1],", n), definitions)))
+		for range 10 {
+			x := make([]interval.Interval, n)
+			for i := range x {
+				x[i] = interval.Point(4*random.Float64() - 2)
+			}
+			exact := m.Narrow([]interval.Interval{interval.Point(1 + random.Float64()), interval.Point(1 + random.Float64())})
+			wide, narrow := onTape(m, x...), onTape(exact, x...)
+			for i := range narrow {
+				want := exact.EncloseDefinition(fmt.Sprint("d", i), x)
+				if difference := narrow[i].Sub(want); !difference.Contains(0) || difference.Mag() > 1e-6*(1+want.Mag()) || wide != nil && !wide[i].Sub(want).Contains(0) {
+					t.Fatalf("%s at %v is %v, but the tape gives %v", m.Definition.Definitions[i].Formula, x[:3], want, narrow[i])
+				}
+			}
+			if narrow == nil || wide == nil {
+				t.Errorf("at %v the tape is undefined: %v, %v", x[:3], narrow == nil, wide == nil)
+			}
+		}
 	}
 }
