@@ -10,12 +10,11 @@ import (
 	"math"
 	"slices"
 
-	"example.com/contragen/runtime/internal/check/bound"
+	"example.com/contragen/runtime/internal/check/model"
 	"example.com/contragen/runtime/internal/check/slope"
 	"example.com/contragen/runtime/internal/check/trap"
 	"example.com/contragen/runtime/internal/support/dense"
 	"example.com/contragen/runtime/internal/support/npz"
-	"example.com/contragen/runtime/interval"
 )
 
 // Kind names this kind of trap in a certificate.
@@ -62,11 +61,14 @@ func Load(r *npz.Reader, prefix string, dim int) *Evidence {
 }
 
 // Conditions are the two inequalities that make evidence a trap, for a search to try. They need evidence of the right size.
-type Conditions struct{ Bounder *slope.Bounder }
+type Conditions struct{ bounder *slope.Bounder }
+
+// NewConditions returns the conditions of a model, for one goroutine.
+func NewConditions(m *model.Model) Conditions { return Conditions{slope.New(m.Tape())} }
 
 // Field bounds the vector field on the ball of a radius.
 func (c Conditions) Field(e *Evidence, radius float64, scope slope.Scope) *slope.Field {
-	return c.Bounder.Bound(slope.Still(e.Centre, e.Axes, e.Axes.Inverse()), radius, scope, e.Rate/8)
+	return c.bounder.Bound(slope.Still(e.Centre, e.Axes, e.Axes.Inverse()), radius, scope, e.Rate/8)
 }
 
 // Contracts proves that distances in K shrink at the rate claimed, and returns the bounds on K.
@@ -104,7 +106,7 @@ func (e *Evidence) Establish(ctx context.Context, s trap.Setting) (trap.Trap, er
 	if !(t.stretch < 2) {
 		return nil, ErrShape
 	}
-	conditions := Conditions{slope.New(s.Model.Tape())}
+	conditions := NewConditions(s.Model)
 	field, err := conditions.Contracts(e)
 	if err != nil {
 		return nil, err
@@ -114,88 +116,10 @@ func (e *Evidence) Establish(ctx context.Context, s trap.Setting) (trap.Trap, er
 		return nil, err
 	}
 	rate := extreme(e.Rate, 4*field.Linear.Mag().Largest(), func(rate float64) bool { return field.Below(-rate) })
-	// K is invariant, so a smaller ball that no solution leaves holds the same equilibrium.
-	core := extreme(1, 0x1p-200, func(radius float64) bool { return field.Confines(radius)(0) })
+	enclosure, core := t.locate(conditions)
 	t.facts = t.measure(rate, core)
-	t.facts.Enclosure = t.enclose(conditions.Bounder, field, core)
+	t.facts.Enclosure = enclosure
 	t.facts.InvariantVolume = t.volume(trap.Invariant, s.Domain)
 	t.facts.OuterVolume = max(t.volume(trap.Outer, s.Domain), t.facts.InvariantVolume)
 	return t, context.Cause(ctx)
-}
-
-// extreme moves from a positive number that is known to be good towards a limit, by bisection of the
-// logarithm, and returns the last number that passed.
-func extreme(good, limit float64, passes func(float64) bool) float64 {
-	for range 20 {
-		middle := math.Sqrt(good) * math.Sqrt(limit)
-		if passes(middle) {
-			good = middle
-		} else {
-			limit = middle
-		}
-	}
-	return good
-}
-
-// measure returns the figures that follow from the rate, for an equilibrium with |z| ≤ core.
-//
-// The ball of radius 1 - core around the equilibrium lies in K, and holds the ball |z| ≤ 1 - 2·core.
-// On its boundary the distance d obeys d′ ≤ -rate·d + ‖Axes⁻¹‖·|w|.
-func (t *ball) measure(rate, core float64) trap.Facts {
-	longest := bound.Exact(t.Axes).Norm()
-	steepest := bound.Up(bound.Exact(t.inverse).Norm() * t.stretch)
-	facts := trap.Facts{Rate: rate, Margin: max(bound.Down(2*rate/bound.Up(longest*longest)), 0), Level: 1}
-	room := bound.Down(1 - 2*core)
-	if !(room > 0) {
-		return facts
-	}
-	// Each side of Near is first as long as the ellipsoid is along that axis.
-	sides := make([]float64, len(t.Centre))
-	for k, column := range t.inverse.Transposed() {
-		sides[k] = 1 / dense.Length(column)
-	}
-	around := func(scale float64) []interval.Interval {
-		box := make([]interval.Interval, len(sides))
-		for k, side := range sides {
-			box[k] = interval.Interval{Lo: t.Centre[k] - scale*side, Hi: t.Centre[k] + scale*side}
-		}
-		return box
-	}
-	scale := extreme(0x1p-60, 1, func(scale float64) bool { _, far := t.span(around(scale)); return far <= room })
-	_, far := t.span(around(scale))
-	if far <= room {
-		facts.Robustness = trap.Robustness{
-			Near: around(scale), Rate: rate, Overshoot: bound.Up(longest * steepest),
-			Disturbance: max(bound.Down(bound.Down(rate*(1-core))/steepest), 0),
-		}
-	}
-	return facts
-}
-
-// enclose returns a box around the equilibrium, given that it has |z| ≤ core.
-//
-// For any matrix Y, the equilibrium is Centre - Y·f(Centre) + (Axes - Y·A·Axes)·z, where A is the mean
-// of Df between the two (Krawczyk's operator). With Y near the inverse of A, the last term is small.
-func (t *ball) enclose(bounder *slope.Bounder, onK *slope.Field, core float64) []interval.Interval {
-	newton := t.Axes.Mul(onK.Linear.Mid.Solve(t.inverse))
-	field := bounder.Bound(slope.Still(t.Centre, t.Axes, newton), core, slope.Rays, 1)
-	box := make([]interval.Interval, len(t.Centre))
-	for i, c := range t.Centre {
-		box[i] = interval.Ball{Mid: c, Rad: bound.Up(core * bound.Length(t.Axes[i]))}.Interval()
-	}
-	if field == nil {
-		return box
-	}
-	slopes, rest := field.Slopes(), make([]float64, len(box))
-	for i, c := range t.Centre {
-		for j := range rest {
-			rest[j] = interval.Ball{Mid: t.Axes[i][j]}.Sub(slopes.At(i, j)).Mag()
-		}
-		step := field.Defect[i].Add(interval.Ball{Rad: bound.Up(core * bound.Length(rest))})
-		sharp := interval.Point(c).Sub(step.Interval())
-		if sharp.Finite() {
-			box[i] = interval.Interval{Lo: max(box[i].Lo, sharp.Lo), Hi: min(box[i].Hi, sharp.Hi)}
-		}
-	}
-	return box
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"example.com/contragen/runtime/internal/check/bound"
+	"example.com/contragen/runtime/internal/check/tape"
 	"example.com/contragen/runtime/internal/support/dense"
 	"example.com/contragen/runtime/interval"
 )
@@ -106,39 +107,33 @@ func (b *Bounder) reference(piece *Piece, patience float64) *Field {
 }
 
 // backward encloses the influence of each node by reverse differentiation, and adds the node's errors to the field.
-func (b *Bounder) backward(piece *Piece, f *Field) {
+func (b *Bounder) backward(piece *Piece, scope Scope, f *Field) {
+	n, stretches := b.tape.Dim, make([]float64, len(b.nodes))
 	for j := range b.nodes {
 		clear(b.nodes[j].influence)
 		clear(b.nodes[j].doubt)
-	}
-	n := b.tape.Dim
-	mid, rad := make([]float64, n), make([]float64, n)
-	for k, output := range b.tape.Outputs {
-		for i := range n {
-			mid[i], rad[i] = piece.Inverse[0][i][k], 0
-			for _, t := range piece.Inverse[1:] {
-				rad[i] += math.Abs(t[i][k])
-			}
-		}
-		b.nodes[output].gain(interval.Ball{Mid: piece.Pace}, mid, rad)
-	}
-	stretches := make([]float64, len(b.nodes))
-	for j := range b.nodes {
 		for c, steepness := range b.nodes[j].steepness {
 			stretches[j] += steepness * steepness / f.weights[c]
 		}
 	}
-	magnitudes, disturbance := make([]float64, n), make([]float64, n)
+	b.seed(piece)
+	sizes, magnitudes, disturbance := make([]float64, n), make([]float64, n), make([]float64, n)
 	for j := len(b.nodes) - 1; j >= n; j-- {
 		v, push := &b.nodes[j], 0.0
 		for i := range n {
-			v.doubt[i] = bound.Up(v.doubt[i])
-			magnitudes[i] = math.Abs(v.influence[i]) + v.doubt[i]
-			push += v.influence[i] * v.influence[i] / f.weights[i]
+			v.doubt[i], sizes[i] = bound.Up(v.doubt[i]), size(v.influence[i][:])
+			magnitudes[i] = sizes[i] + v.doubt[i]
+			push += v.influence[i][0] * v.influence[i][0] / f.weights[i]
 		}
-		for _, link := range v.links {
+		if b.tape.Nodes[j].Op == tape.Product {
+			v.share(scope, stretches)
+		}
+		for k := range v.links {
+			link := &v.links[k]
 			a := &b.nodes[link.argument]
-			a.gain(link.partial, v.influence, v.doubt)
+			if link.argument >= n {
+				a.gain(link, v, sizes)
+			}
 			switch {
 			case link.drift == 0:
 			case link.drift*link.drift*push*stretches[link.argument] > negligible*negligible:
@@ -162,13 +157,45 @@ func (b *Bounder) backward(piece *Piece, f *Field) {
 	f.finish()
 }
 
-// gain adds factor·(mid ± rad) to the node's influence. Its radii are left to be rounded up.
-func (v *node) gain(factor interval.Ball, mid, rad []float64) {
-	magnitude, unsure := factor.Mag(), bound.Up(factor.Rad+bound.Roundoff(1)*math.Abs(factor.Mid))
-	for i := range v.influence {
-		v.influence[i] += factor.Mid * mid[i]
-		v.doubt[i] += magnitude*rad[i] + unsure*math.Abs(mid[i]) + bound.Roundoff(1)*math.Abs(v.influence[i])
+// share sets the drifts of a product. From the centre y, a(x)·b(x) - a(y)·b(y) = b(x)·δa + a(y)·δb, so one
+// factor may be taken at the centre. The other is to be the one that moves with a faster mode, which can pay for it.
+func (v *node) share(scope Scope, stretches []float64) {
+	first, second := &v.links[0], &v.links[1]
+	if first.stray*first.stray*stretches[first.argument] > second.stray*second.stray*stretches[second.argument] {
+		first, second = second, first
 	}
+	first.drift = first.stray
+	if scope != Rays {
+		second.drift = second.stray
+	}
+}
+
+// seed gives each output the influence of its column of Pace·T.
+func (b *Bounder) seed(piece *Piece) {
+	n := b.tape.Dim
+	column, sizes := node{influence: make([]short, n), doubt: make([]float64, n)}, make([]float64, n)
+	for k, output := range b.tape.Outputs {
+		for i := range n {
+			for power, t := range piece.Inverse {
+				column.influence[i][power] = t[i][k]
+			}
+			sizes[i] = size(column.influence[i][:])
+		}
+		b.nodes[output].gain(&link{partial: short{piece.Pace}}, &column, sizes)
+	}
+}
+
+// gain adds to the node's influence that through a link of a later node, whose polynomials have the given
+// sizes. The doubts are left to be rounded up.
+func (v *node) gain(through *link, user *node, sizes []float64) {
+	if size(through.partial[1:]) == 0 {
+		addMultiples(v.influence, through.partial[0], user.influence)
+	} else {
+		addProducts(v.influence, v.doubt, &through.partial, user.influence)
+	}
+	partial := size(through.partial[:])
+	dense.AddTo(v.doubt, partial+through.stray, user.doubt)
+	dense.AddTo(v.doubt, bound.Up(through.stray+bound.Roundoff(v.uses+1)*partial), sizes)
 }
 
 // addProduct adds the error δ·l·gᵀ, where |δ| ≤ drift, l is the influence of v and g the gradient of a.
@@ -182,13 +209,13 @@ func (f *Field) addProduct(v, a *node, drift, balance float64) {
 	first := math.Sqrt(drift) * math.Sqrt(balance)
 	second := bound.Up(drift / first)
 	for c := range n {
-		left[c], right[c] = first*v.influence[c], second*a.gradient[c][0]
+		left[c], right[c] = first*v.influence[c][0], second*a.gradient[c][0]
 		weighed[c] = bound.Up(drift * math.Abs(a.gradient[c][0]))
 		v.lost[c] += drift * bound.Up(size(a.gradient[c][1:]))
 	}
 	for i := range n {
-		dense.AddTo(f.loose[i], v.doubt[i], weighed)
-		dense.AddTo(f.paired[i], math.Abs(v.influence[i]), weighed)
+		dense.AddTo(f.loose[i], v.doubt[i]+size(v.influence[i][1:]), weighed)
+		dense.AddTo(f.paired[i], math.Abs(v.influence[i][0]), weighed)
 		dense.AddTo(f.Demand[i][i:], left[i]/2, left[i:])
 		dense.AddTo(f.Demand[i][i:], right[i]/2, right[i:])
 	}

@@ -26,7 +26,7 @@ func (b *Bounder) forward(piece *Piece, radius float64, scope Scope) bool {
 		case tape.Linear:
 			b.linear(v, op.Constant.Ball())
 		case tape.Product:
-			b.product(v, scope)
+			b.product(v)
 		case tape.Apply:
 			if !b.apply(v, op.Function, scope) {
 				return false
@@ -45,13 +45,13 @@ func (b *Bounder) forward(piece *Piece, radius float64, scope Scope) bool {
 	return true
 }
 
-// away bounds the distance of a node from its reference value: everywhere, or in the mean along a ray.
-func (v *node) away(scope Scope) float64 { return bound.Up(float64(scope)*v.reach + v.bend) }
+// away bounds the distance of a node from its reference value.
+func (v *node) away() float64 { return bound.Up(v.reach + v.bend) }
 
 // values encloses a node and its reference value on the whole piece.
 func (v *node) values() interval.Ball {
 	values := roughly(v.value[:])
-	values.Rad = bound.Up(values.Rad + v.away(Everywhere))
+	values.Rad = bound.Up(values.Rad + v.away())
 	return values
 }
 
@@ -59,8 +59,9 @@ func (v *node) values() interval.Ball {
 func (b *Bounder) linear(v *node, constant interval.Ball) {
 	roundoff := bound.Roundoff(len(v.links) + 1)
 	v.value[0], v.residual = constant.Mid, constant.Rad+roundoff*math.Abs(constant.Mid)
-	for _, link := range v.links {
-		a, weight := &b.nodes[link.argument], link.partial
+	for k := range v.links {
+		link := &v.links[k]
+		a, weight := &b.nodes[link.argument], interval.Ball{Mid: link.partial[0], Rad: link.stray}
 		v.value.addTimes(weight.Mid, &a.value)
 		addMultiples(v.gradient, weight.Mid, a.gradient)
 		rounding := bound.Up(roundoff * math.Abs(weight.Mid))
@@ -73,25 +74,20 @@ func (b *Bounder) linear(v *node, constant interval.Ball) {
 	v.residual = bound.Up(v.residual)
 }
 
-// product uses (a+δa)(b+δb) = ab + b·δa + a·δb + δa·δb.
-func (b *Bounder) product(v *node, scope Scope) {
+// product uses (a+δa)(b+δb) = ab + b·δa + a·δb + δa·δb. It leaves the drifts that hold at the centre, for share to raise.
+func (b *Bounder) product(v *node) {
 	factors := [2]*node{&b.nodes[v.links[0].argument], &b.nodes[v.links[1].argument]}
 	v.value, v.residual = multiply(&factors[0].value, &factors[1].value)
 	v.truncation = max(v.residual-bound.Roundoff(2*PathDegree)*factors[0].extent*factors[1].extent, 0)
-	v.bend = factors[0].away(Everywhere) * factors[1].away(Everywhere)
+	v.bend = factors[0].away() * factors[1].away()
 	for k, a := range factors {
-		other := factors[1-k]
-		dropped := v.chain(a, &other.value)
-		v.links[k].partial, v.links[k].drift = other.values(), bound.Up(other.away(scope)+dropped)
+		other, link := factors[1-k], &v.links[k]
+		link.partial = short(other.value[:])
+		dropped := bound.Up(size(other.value[slopeDegree+1:]))
+		link.stray, link.drift = bound.Up(other.away()+dropped), bound.Up(other.bend+dropped)
+		addProducts(v.gradient, v.lost, &link.partial, a.gradient)
 		v.bend += other.extent*a.bend + dropped*a.reach
 	}
-}
-
-// chain adds the product of a reference partial derivative and an argument's gradient to the node's. It
-// uses the derivative's terms up to slopeDegree, and returns a bound of the others.
-func (v *node) chain(argument *node, partial *Polynomial) (dropped float64) {
-	addProducts(v.gradient, v.lost, (*short)(partial[:slopeDegree+1]), argument.gradient)
-	return bound.Up(size(partial[slopeDegree+1:]))
 }
 
 // apply takes for the reference slope φ′ along the path, if φ is smooth on the piece, or else the
@@ -106,20 +102,23 @@ func (b *Bounder) apply(v *node, function tape.Function, scope Scope) bool {
 	}
 	along := compose(function, &a.value)
 	v.value, v.residual, v.truncation = along.value, along.valueError, along.truncation
-	slope := Polynomial{wide[1].Mid}
-	link.partial, link.drift = wide[1], wide[1].Rad
+	link.partial, link.stray, link.drift = short{wide[1].Mid}, wide[1].Rad, wide[1].Rad
 	onRays := link.drift
 	if regularity == tape.Smooth {
 		fixed, curvature := along.slopeError+size(along.slope[slopeDegree+1:]), 2*wide[2].Mag()
-		drift := bound.Up(fixed + curvature*a.away(scope))
+		// A chord's slope is a mean of φ′, whose distance from the reference is a mean of those at the two ends.
+		stray := bound.Up(fixed + curvature*a.away())
+		drift := stray
+		if scope == Rays {
+			drift = bound.Up(fixed + curvature*(a.away()+a.bend)/2)
+		}
 		if drift < link.drift {
-			copy(slope[:slopeDegree+1], along.slope[:])
-			// The slopes of chords from the reference value take φ′ half as far from it, in the mean.
-			link.drift, onRays = drift, bound.Up(fixed+curvature*a.away(Everywhere)/2)
+			link.partial, link.stray, link.drift = short(along.slope[:]), stray, drift
+			onRays = bound.Up(fixed + curvature*a.away()/2)
 		}
 	}
-	v.chain(a, &slope)
-	v.bend = size(slope[:])*a.bend + onRays*a.away(Everywhere)
+	addProducts(v.gradient, v.lost, &link.partial, a.gradient)
+	v.bend = size(link.partial[:])*a.bend + onRays*a.away()
 	return true
 }
 

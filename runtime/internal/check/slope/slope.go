@@ -16,7 +16,6 @@ package slope
 import (
 	"example.com/contragen/runtime/internal/check/tape"
 	"example.com/contragen/runtime/internal/support/dense"
-	"example.com/contragen/runtime/interval"
 )
 
 // Piece is an ellipsoid that moves while τ goes from -1 to 1.
@@ -53,16 +52,15 @@ func (p *Piece) Fits(n int) bool {
 	return p.Pace > 0 && len(p.Centre) == n
 }
 
-// Scope says which matrices A a bound is to cover. Its value is the mean distance from the centre at
-// which they take Df, as a share of the radius.
-type Scope float64
+// Scope says which chords a bound is to cover. Each has a matrix A with f(x) - f(y) = A·(x - y).
+type Scope uint8
 
 // The scopes.
 const (
-	// Everywhere covers Df(x) at every x, and all slopes of chords.
-	Everywhere Scope = 1
-	// Rays covers the mean of Df from the centre to each x, for which f(x) - f(p) = A·(x - p).
-	Rays Scope = 0.5
+	// Everywhere covers all x and y, and so Df too.
+	Everywhere Scope = iota
+	// Rays covers all x, with the centre for y. Curvature then counts half.
+	Rays
 )
 
 // Bounder holds the room for one tape. It serves one goroutine.
@@ -87,31 +85,33 @@ type node struct {
 	steepness []float64
 	// links holds the node's arguments.
 	links []link
-	// influence encloses l, by the midpoints and radii of its entries.
-	influence, doubt []float64
+	// l is within doubt of influence in each entry, and uses counts the terms that add up to it.
+	influence []short
+	doubt     []float64
+	uses      int
 }
 
 // link is the dependence of a node on one argument.
 type link struct {
 	argument int
-	// partial encloses the slopes of the node by the argument on the whole piece.
-	partial interval.Ball
-	// drift bounds how far they are from their reference, within the scope.
-	drift float64
+	// The slopes of the node by the argument are within stray of partial on every chord. On the
+	// chords in the scope they can be chosen within drift of it.
+	partial      short
+	stray, drift float64
 }
 
 // New returns a Bounder for a tape.
 func New(t *tape.Tape) *Bounder {
 	b := &Bounder{tape: t, nodes: make([]node, len(t.Nodes))}
 	for j, op := range t.Nodes {
-		vectors := dense.New(4, t.Dim)
-		v := node{gradient: make([]short, t.Dim), lost: vectors[0], steepness: vectors[1], influence: vectors[2], doubt: vectors[3]}
+		vectors := dense.New(3, t.Dim)
+		v := node{gradient: make([]short, t.Dim), influence: make([]short, t.Dim), lost: vectors[0], steepness: vectors[1], doubt: vectors[2]}
 		switch op.Op {
 		case tape.Variable:
 		case tape.Linear:
 			for _, term := range op.Terms {
 				weight := term.Weight.Ball()
-				v.links = append(v.links, link{argument: term.Node, partial: weight, drift: weight.Rad})
+				v.links = append(v.links, link{argument: term.Node, partial: short{weight.Mid}, stray: weight.Rad, drift: weight.Rad})
 			}
 		case tape.Product:
 			v.links = []link{{argument: op.A}, {argument: op.B}}
@@ -119,6 +119,12 @@ func New(t *tape.Tape) *Bounder {
 			v.links = []link{{argument: op.A}}
 		}
 		b.nodes[j] = v
+		for _, link := range v.links {
+			b.nodes[link.argument].uses++
+		}
+	}
+	for _, output := range t.Outputs {
+		b.nodes[output].uses++
 	}
 	return b
 }
@@ -133,6 +139,6 @@ func (b *Bounder) Bound(piece *Piece, radius float64, scope Scope, patience floa
 		return nil
 	}
 	field := b.reference(piece, patience)
-	b.backward(piece, field)
+	b.backward(piece, scope, field)
 	return field
 }

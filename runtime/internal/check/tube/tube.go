@@ -86,4 +86,3 @@ func (c *Carrier) try(from *Section, step *Step) (Trial, *Section) {
 	next.Time = from.Time.Add(interval.Point(2 * step.Pace))
 	return trial, next
 }
-

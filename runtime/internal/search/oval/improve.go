@@ -10,27 +10,36 @@ import (
 	"example.com/contragen/runtime/internal/support/dense"
 )
 
-// improve returns the best of a sequence of shapes, or why the last one failed. Each shape decays most
-// in the directions in which the errors on the one before were largest: a fixed-point iteration for
-// the Riccati equation of the circle criterion.
+// improve returns the best of a sequence of shapes, or why the last one failed. It first climbs a smooth
+// guess of the volume, which finds the right proportions among many orders of magnitude. Then it adapts
+// the best shape to the errors that limit it.
 func (o *search) improve(ctx context.Context, axes dense.Matrix, rate float64) (best *ellipsoid.Evidence, err error) {
 	// The errors take some of the decay, so each shape aims between the rate and the linearisation's.
 	aim := rate + (o.abscissa-rate)/16
 	axes, ok := o.reshape(axes, aim, func(decay dense.Matrix) dense.Matrix { return magnitude(decay).Shifted(o.abscissa) })
-	bestScore := math.Inf(-1)
-	err = ErrUnstable
-	for round := 0; ok && round < rounds && ctx.Err() == nil; round++ {
-		var e *ellipsoid.Evidence
-		var whole bool
-		e, whole, err = o.inflate(axes, rate)
-		if err == nil && o.score(e) > bestScore {
-			best, bestScore = e, o.score(e)
+	if !ok {
+		return nil, ErrUnstable
+	}
+	for _, next := range []func(*ellipsoid.Evidence, float64) (dense.Matrix, bool){o.climb, o.adapt} {
+		for round, ok := 0, true; ok && round < rounds && ctx.Err() == nil; round++ {
+			var e *ellipsoid.Evidence
+			var whole bool
+			e, whole, err = o.inflate(axes, rate)
+			if err == nil && whole {
+				return o.surround(e), nil
+			}
+			if err == nil && (best == nil || o.score(e.Axes) > o.score(best.Axes)) {
+				best = e
+			}
+			if round == 0 && best != nil {
+				e = best
+			}
+			var moved dense.Matrix
+			moved, ok = next(e, aim)
+			if ok {
+				axes = moved
+			}
 		}
-		if err == nil && whole {
-			best = e
-			break
-		}
-		axes, ok = o.adapt(e, aim)
 	}
 	switch {
 	case ctx.Err() != nil:
@@ -101,16 +110,12 @@ func (o *search) walls(axes dense.Matrix) dense.Matrix {
 }
 
 // score is about the logarithm of K's volume within the domain.
-func (o *search) score(e *ellipsoid.Evidence) (sum float64) {
-	inverse := e.Axes.Inverse()
-	for k, row := range append(inverse, o.walls(dense.Identity(len(inverse)))...).Triangle() {
-		sum -= math.Log(math.Abs(row[k]))
-	}
-	return sum
+func (o *search) score(axes dense.Matrix) float64 {
+	return -logVolume(append(axes.Inverse(), o.walls(dense.Identity(len(axes)))...))
 }
 
-// adapt returns the next shape. Its forcing is the geometric mean, roughly, of the present one and of
-// what the errors demand, with less for directions in which K already leaves the domain.
+// adapt returns a shape that decays most where the errors demand it, and least where K already leaves
+// the domain: one step of a fixed-point iteration for the Riccati equation of the circle criterion.
 func (o *search) adapt(e *ellipsoid.Evidence, aim float64) (dense.Matrix, bool) {
 	field := o.Field(e, 1, slope.Everywhere)
 	if field == nil {

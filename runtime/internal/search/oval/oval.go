@@ -20,7 +20,7 @@ const (
 	preferred = 0.26
 	// spare is the factor on each radius that lets other processors' rounding pass too.
 	spare = 0.995
-	// rounds is how often the shape is adapted to the errors that limit it.
+	// rounds is how often the shape is changed by each method.
 	rounds = 14
 )
 
@@ -40,7 +40,7 @@ type search struct {
 // Find returns evidence for a trap around an approximate equilibrium, as large within the domain as it
 // can make it. It contracts at the rate given. For 0, that is a quarter of the linearisation's where possible.
 func Find(ctx context.Context, s trap.Setting, equilibrium []float64, rate float64) (*ellipsoid.Evidence, error) {
-	o := &search{Conditions: ellipsoid.Conditions{Bounder: slope.New(s.Model.Tape())}, centre: slices.Clone(equilibrium)}
+	o := &search{Conditions: ellipsoid.NewConditions(s.Model), centre: slices.Clone(equilibrium)}
 	for k, side := range s.Domain {
 		o.widths = append(o.widths, side[1]-side[0])
 		o.corner = append(o.corner, max(side[1]-equilibrium[k], equilibrium[k]-side[0]))

@@ -2,6 +2,7 @@ package pilot
 
 import (
 	"math"
+	"slices"
 
 	"example.com/contragen/runtime/internal/check/model"
 	"example.com/contragen/runtime/internal/check/slope"
@@ -24,8 +25,8 @@ var cares = [tube.Cautions]care{
 	{patience: 1e-4, thickness: 1e-11, floor: 1e-100},
 }
 
-// maxRefusals is the most steps in a row that may fail.
-const maxRefusals = 40
+// The pilot gives up after this many refusals in a row, or steps at rest.
+const maxRefusals, maxRests = 40, 120
 
 // tubePilot steers an ellipsoid along a path. Rates are for each unit of time, unless they are said to be for τ.
 type tubePilot struct {
@@ -35,20 +36,17 @@ type tubePilot struct {
 
 	// The tube has reached centre + axes·B.
 	centre []float64
-	axes   dense.Matrix
-	// The next step leaves a decay of hold + demand unused: the first to keep the tube's shape, the
-	// second to pay for its width and for the parameters' ranges. The last step ended with earlier.
-	hold, demand, earlier dense.Matrix
-	pace                  float64
-	refusals              int
+	section
+	pace float64
+	// refusals counts the steps that have failed in a row, and rests those taken at rest.
+	refusals, rests int
 
 	// guide is the last path found, on which the next step starts at τ = guideStart.
 	guide                 []slope.Polynomial
 	guidePace, guideStart float64
 
 	step *tube.Step
-	// correction is what frames returned for the step.
-	correction dense.Matrix
+	next plan
 }
 
 // Tube returns the pilot of one goroutine.
@@ -56,10 +54,7 @@ func Tube(m *model.Model) tube.Pilot { return &tubePilot{collocation: newColloca
 
 func (p *tubePilot) Start(centre []float64, axes dense.Matrix, domain [][2]float64, caution int) {
 	n := len(centre)
-	*p = tubePilot{
-		collocation: p.collocation, care: cares[caution], domain: domain, centre: centre, axes: axes,
-		hold: dense.New(n, n), demand: dense.New(n, n), earlier: dense.New(n, n),
-	}
+	*p = tubePilot{collocation: p.collocation, care: cares[caution], domain: domain, centre: centre, section: section{axes, dense.New(n, n), dense.New(n, n)}}
 	rates := make([]float64, n)
 	jacobian, fastest := p.at(centre, rates, true), 0.0
 	for k, tolerance := range p.tolerances() {
@@ -70,6 +65,17 @@ func (p *tubePilot) Start(centre []float64, axes dense.Matrix, domain [][2]float
 		}
 	}
 	p.pace = min(0.02/fastest, 1e100)
+	// A variable that starts at 0 has no scale until it has moved, and what flows into it counts too.
+	for k, path := range p.path(centre, p.guess(), p.pace, p.tolerances(), n) {
+		axes[k][k] = max(axes[k][k], p.thickness*math.Abs(valueAt(&path, 1)))
+	}
+	for range n {
+		for k, row := range jacobian {
+			for j, entry := range row {
+				axes[k][k] = max(axes[k][k], min(p.pace*math.Abs(entry)*axes[j][j], p.thickness*(domain[k][1]-domain[k][0])*cares[0].floor))
+			}
+		}
+	}
 }
 
 // tolerances returns how thick the tube should at least be along each variable.
@@ -90,29 +96,22 @@ func (p *tubePilot) Propose() *tube.Step {
 		}
 		units[k] = max(units[k], width*1e-3)
 	}
-	p.align()
-	for ; p.refusals < maxRefusals; p.refusals, p.pace = p.refusals+1, p.pace/3 {
-		path := p.path(p.centre, p.guess(), p.pace, units)
+	for ; p.refusals < maxRefusals && p.rests < maxRests; p.refusals, p.pace = p.refusals+1, p.pace/3 {
+		path := p.path(p.centre, p.guess(), p.pace, units, 0)
 		if path == nil {
 			p.guide = nil
 			continue
 		}
 		p.guide, p.guidePace, p.guideStart = path, p.pace, -1
-		p.step = &tube.Step{Piece: slope.Piece{Pace: p.pace, Centre: path}, Patience: p.patience}
-		p.correction = p.frames(&p.step.Piece, p.axes, p.earlier.Scaled(p.pace), p.hold.Plus(1, p.demand).Scaled(p.pace))
-		if p.correction != nil {
-			p.step.Growth = 3*p.patience + min(p.demand.Largest()*p.pace/4, 0.03)
+		p.step = &tube.Step{Piece: slope.Piece{Pace: p.pace, Centre: path}, Patience: p.patience / 10}
+		p.next = p.plan()
+		if p.frames(&p.step.Piece, p.next) {
+			last := len(p.axes) - 1
+			p.step.Growth = 3*p.patience + min(p.next.demand[last][last]*p.pace/2, 0.03)
 			return p.step
 		}
 	}
 	return nil
-}
-
-// align turns the axes to those of the forcing.
-func (p *tubePilot) align() {
-	_, turn := p.hold.Plus(1, p.demand).Shifted(p.patience / p.pace).Eigen(1e-3)
-	p.axes = p.axes.Mul(turn.Transposed())
-	p.hold, p.demand, p.earlier = turn.Around(p.hold), turn.Around(p.demand), turn.Around(p.earlier)
 }
 
 // guess continues the last path to the stages of the next step.
@@ -132,11 +131,14 @@ func (p *tubePilot) Review(trial tube.Trial) bool {
 		return false
 	}
 	e := p.weigh(trial)
-	factor := min(math.Pow(e.path, -1.0/7), math.Pow(e.frame, -1.0/3.5), 3)
+	factor := min(math.Pow(e.path, -1.0/7), math.Pow(e.frame, -1.0/5), 3)
 	take := trial.Proved && e.path < 8
 	if take {
-		p.advance(trial.Exit)
-		p.reshape(e)
+		for k := range p.centre {
+			p.centre[k] = valueAt(&p.step.Centre[k], 1)
+		}
+		p.guideStart = 1
+		p.section = section{combine(slices.Repeat([]float64{trial.Exit}, len(p.step.Axes)), p.step.Axes), e.demand, e.wanted}
 		if p.refusals > 0 {
 			factor = min(factor, 1)
 		}
@@ -145,23 +147,17 @@ func (p *tubePilot) Review(trial tube.Trial) bool {
 		p.refusals++
 		factor = min(factor, 0.7)
 		if e.path < 8 && e.frame < 8 {
-			p.demand = e.demand.Scaled(1 / p.pace)
+			p.section = section{p.next.axes, e.demand, e.wanted}
 		}
 	}
 	if !(factor > 0.2) {
 		factor = 0.2
 	}
+	if take && p.next.held == len(p.centre) {
+		// Every mode dies out within a step, so the path is at rest, and the tube need only shrink into a small trap.
+		p.rests, p.thickness = p.rests+1, p.thickness/2
+		factor = min(factor, 10/p.next.last[p.next.held-1][p.next.held-1])
+	}
 	p.pace *= factor
 	return take
-}
-
-// advance moves to the end of the step.
-func (p *tubePilot) advance(radius float64) {
-	for k := range p.centre {
-		p.centre[k] = valueAt(&p.step.Centre[k], 1)
-	}
-	p.guideStart = 1
-	p.axes = combine([]float64{radius, radius, radius, radius}, p.step.Axes)
-	undo := p.correction.Inverse()
-	p.hold, p.earlier = undo.Around(p.hold), undo.Around(p.hold.Plus(1, p.demand))
 }

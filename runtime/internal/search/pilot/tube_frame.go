@@ -2,7 +2,6 @@ package pilot
 
 import (
 	"math"
-	"slices"
 
 	"example.com/contragen/runtime/internal/check/slope"
 	"example.com/contragen/runtime/internal/support/dense"
@@ -19,13 +18,6 @@ var (
 	pathValues, pathSlopes = powers(frameNodes, len(radauFit))
 )
 
-// held says how far an axis is held in place rather than carried by the flow, given the decay for each
-// unit of τ that the tube leaves unused along it. A fast mode's axis would shrink to nothing within the step.
-func held(forcing float64) float64 {
-	x := min(max(forcing-0.5, 0), 1)
-	return x * x * (3 - 2*x)
-}
-
 // combine returns Σ weights[k]·matrices[k].
 func combine(weights []float64, matrices []dense.Matrix) dense.Matrix {
 	sum := dense.New(len(matrices[0]), len(matrices[0]))
@@ -37,69 +29,54 @@ func combine(weights []float64, matrices []dense.Matrix) dense.Matrix {
 	return sum
 }
 
-// frames gives a piece with a path its axes S, which start from those given. In them the decay of the
-// linearised flow is to be the forcing, for each unit of τ, so that the tube is that much wider than it
-// need be. The forcing is diagonal and descends. Held axes reach it from the earlier one during the step.
-//
-// That is the Lyapunov equation Q′ = J·Q + Q·Jᵀ + 2·S·forcing·Sᵀ for Q = S·Sᵀ. At each node the axes are
-// predicted, and then corrected by one implicit Euler step. The result is the last correction, or nil.
-func (c *collocation) frames(piece *slope.Piece, axes, earlier, forcing dense.Matrix) dense.Matrix {
-	n := len(axes)
-	shares := make([]float64, n)
-	for i := range shares {
-		shares[i] = held(forcing[i][i])
+// frames gives a piece with a path its axes S, and reports whether it could. They solve the Lyapunov
+// equation Q′ = J·Q + Q·Jᵀ + 2·S·forcing·Sᵀ for Q = S·Sᵀ. At each node they are predicted, and then corrected
+// by one implicit Euler step.
+func (c *collocation) frames(piece *slope.Piece, next plan) bool {
+	values, slopes := c.predict(piece, next)
+	if next.held > 0 {
+		follow(values, slopes, next.held)
 	}
-	values, slopes := c.predict(piece, axes, forcing, shares)
-	if shares[0] > 0 {
-		follow(values, slopes, forcing, shares)
-	}
-	var root dense.Matrix
+	values[0] = next.axes
+	inverses := []dense.Matrix{next.axes.Inverse()}
 	for k := 1; k < len(frameNodes); k++ {
 		elapsed := frameNodes[k] + 1
-		now := dense.Of(n, func(i, j int) float64 {
-			return forcing[i][j] + (1-elapsed/2)*shares[i]*shares[j]*(earlier[i][j]-forcing[i][j])
-		})
-		gramian, ok := slopes[k].Shifted(-0.5 / elapsed).Gramian(now.Scaled(2).Shifted(1 / elapsed))
+		twice := next.first.Scaled(2-elapsed).Plus(elapsed, next.last)
+		gramian, ok := slopes[k].Shifted(-0.5 / elapsed).Gramian(twice.Shifted(1 / elapsed))
 		if !ok {
-			return nil
+			return false
 		}
-		root, ok = gramian.Root()
+		// An upper triangular root leaves the span of the fastest axes alone.
+		root, ok := gramian.Root()
 		if !ok {
-			return nil
+			return false
 		}
 		values[k] = values[k].Mul(root)
-	}
-	values[0] = axes
-	inverses := make([]dense.Matrix, len(values))
-	for k := range values {
-		inverses[k] = values[k].Inverse()
+		inverses = append(inverses, values[k].Inverse())
 	}
 	for _, weights := range frameFit {
 		piece.Axes, piece.Inverse = append(piece.Axes, combine(weights, values)), append(piece.Inverse, combine(weights, inverses))
 	}
-	return root
+	return true
 }
 
 // predict returns axes S at each node, and the linearised flow S⁻¹·(J·S - S′) in them. An axis that
 // is not held moves with the flow, and grows by its forcing.
-func (c *collocation) predict(piece *slope.Piece, axes, forcing dense.Matrix, shares []float64) (values, slopes []dense.Matrix) {
-	n := len(axes)
+func (c *collocation) predict(piece *slope.Piece, next plan) (values, slopes []dense.Matrix) {
+	n := len(next.axes)
 	var motions []dense.Matrix
 	for range frameNodes {
-		values, motions = append(values, axes.Clone()), append(motions, dense.New(n, n))
+		values, motions = append(values, next.axes.Clone()), append(motions, dense.New(n, n))
 	}
-	for j, axis := range axes.Transposed() {
-		if shares[j] == 1 {
-			continue
-		}
-		change := c.transport(axis)
+	columns := next.axes.Transposed()
+	for j := next.held; j < n; j++ {
+		change, forcing := c.transport(columns[j]), next.last[j][j]
 		changes, rates := pathValues.Mul(change), pathSlopes.Mul(change)
 		for k, tau := range frameNodes {
-			factor := (1 - shares[j]) * math.Exp(forcing[j][j]*(tau+1))
-			for i, start := range axis {
-				moved := start + changes[k][i]
-				values[k][i][j] = shares[j]*start + factor*moved
-				motions[k][i][j] = factor * (rates[k][i] + forcing[j][j]*moved)
+			factor := math.Exp(forcing * (tau + 1))
+			for i, start := range columns[j] {
+				values[k][i][j] = factor * (start + changes[k][i])
+				motions[k][i][j] = factor*rates[k][i] + forcing*values[k][i][j]
 			}
 		}
 	}
@@ -116,33 +93,23 @@ func (c *collocation) predict(piece *slope.Piece, axes, forcing dense.Matrix, sh
 
 // follow turns the held axes with the fast modes. With B = I - slopes, the first columns of B(τ)·B(-1)⁻¹
 // span the fastest directions at τ, as in one step of Rutishauser's LR iteration, and its lower
-// triangular factor L is the least turn that gets there.
-func follow(values, slopes []dense.Matrix, forcing dense.Matrix, shares []float64) {
-	// Where two modes lie far apart, what the slower one sees of the faster at the start is an error to correct.
-	const apart = 16
-	n := len(shares)
-	start := slopes[0].Scaled(-1).Shifted(1)
-	for i := range n {
-		for j := range i {
-			ratio := (1 + forcing[j][j]) / (1 + forcing[i][i]) / apart
-			start[i][j] /= 1 + ratio*ratio
-		}
-	}
-	undo := start.Inverse()
-	turns := make([]dense.Matrix, len(values))
-	for k := range turns {
-		b := slopes[k].Scaled(-1).Shifted(1).Mul(undo)
-		turns[k] = dense.Identity(n)
-		for j := 0; j < n && shares[j] > 0; j++ {
+// triangular factor is the least turn that gets there.
+func follow(values, slopes []dense.Matrix, held int) {
+	n := len(values[0])
+	undo := slopes[0].Scaled(-1).Shifted(1).Inverse()
+	turns := []dense.Matrix{dense.Identity(n)}
+	for _, at := range slopes[1:] {
+		b, turn := at.Scaled(-1).Shifted(1).Mul(undo), dense.Identity(n)
+		for j := range held {
 			for i := j + 1; i < n; i++ {
-				factor := b[i][j] / b[j][j]
-				dense.AddTo(b[i][j:], -factor, b[j][j:])
-				turns[k][i][j] = shares[j] * factor
+				turn[i][j] = b[i][j] / b[j][j]
+				dense.AddTo(b[i][j:], -turn[i][j], b[j][j:])
 			}
 		}
+		turns = append(turns, turn)
 	}
-	for k, turn := range slices.All(turns) {
-		values[k] = values[k].Mul(turn)
-		slopes[k] = turn.Solve(slopes[k].Mul(turn).Plus(-1, combine(frameSlopes[k], turns)))
+	for k := 1; k < len(turns); k++ {
+		values[k] = values[k].Mul(turns[k])
+		slopes[k] = turns[k].Solve(slopes[k].Mul(turns[k]).Plus(-1, combine(frameSlopes[k], turns)))
 	}
 }

@@ -158,9 +158,10 @@ func (c *collocation) solve(residuals dense.Matrix) dense.Matrix {
 
 // path returns the polynomials that start at x, or nil. It improves a guess of their rise to each stage
 // until the corrections, counted in units, stop shrinking. Those must by then be below 1.
-func (c *collocation) path(x []float64, rises dense.Matrix, pace float64, units []float64) []slope.Polynomial {
-	const maxRounds, maxFactors = 12, 3
-	c.pace, c.units = pace, units
+// A poor guess needs extra rounds.
+func (c *collocation) path(x []float64, rises dense.Matrix, pace float64, units []float64, extra int) []slope.Polynomial {
+	maxRounds, maxFactors := 12+extra, 3+extra
+	c.pace = pace
 	state, rates := make([]float64, len(x)), dense.New(len(rises), len(x))
 	last, factors, stale := math.Inf(1), 0, true
 	for range maxRounds {
@@ -173,15 +174,15 @@ func (c *collocation) path(x []float64, rises dense.Matrix, pace float64, units 
 			}
 		}
 		if stale {
-			factors++
+			factors, c.units = factors+1, widen(units, rises)
 			if factors > maxFactors || !c.factor() {
 				return nil
 			}
 		}
 		corrections, size := c.solve(rates.Scaled(pace).Plus(-1, radauSlopes.Mul(rises))), 0.0
 		rises = rises.Plus(1, corrections)
-		for _, row := range corrections {
-			for k, unit := range units {
+		for k, unit := range widen(units, rises) {
+			for _, row := range corrections {
 				size = max(size, math.Abs(row[k])/unit)
 			}
 		}
@@ -192,6 +193,17 @@ func (c *collocation) path(x []float64, rises dense.Matrix, pace float64, units 
 		stale, last = slow, size
 	}
 	return nil
+}
+
+// widen returns units that are not lost in the rounding of the rises, as those of a variable that starts at 0 would be.
+func widen(units []float64, rises dense.Matrix) []float64 {
+	units = slices.Clone(units)
+	for _, row := range rises {
+		for k, rise := range row {
+			units[k] = max(units[k], 1e-11*math.Abs(rise))
+		}
+	}
+	return units
 }
 
 func fitPath(x []float64, rises dense.Matrix) []slope.Polynomial {
