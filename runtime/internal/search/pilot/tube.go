@@ -148,6 +148,10 @@ func (p *tubePilot) Review(trial tube.Trial) bool {
 		factor = min(factor, 0.7)
 		if e.path < 8 && e.frame < 8 {
 			p.section = section{p.next.axes, e.demand, e.wanted}
+			// If longer axes did not help at once, they would only make matters worse.
+			if p.refusals > 2 {
+				p.wanted = e.wanted.Scaled(0)
+			}
 		}
 	}
 	if !(factor > 0.2) {

@@ -2,8 +2,8 @@ package pilot
 
 import (
 	"math"
+	"slices"
 
-	"example.com/contragen/runtime/internal/check/tube"
 	"example.com/contragen/runtime/internal/search/modes"
 	"example.com/contragen/runtime/internal/support/dense"
 )
@@ -71,7 +71,9 @@ func (p *tubePilot) plan() plan {
 		change := p.planSlow(&next)
 		slopes = change.Solve(slopes.Mul(change))
 	}
-	p.planHeld(&next, slopes)
+	if held > 0 {
+		p.planHeld(&next, slopes)
+	}
 	return next
 }
 
@@ -103,89 +105,57 @@ func (p *tubePilot) planSlow(next *plan) (change dense.Matrix) {
 // planHeld lengthens the held axes until each has decay to spare for what flows into it, and lets the
 // others shrink. That costs the slower modes nothing: in a Schur form, nothing flows back to them.
 func (p *tubePilot) planHeld(next *plan, slopes dense.Matrix) {
-	n, thin := len(slopes), thinness(next.axes, p.tolerances())
-	factors, shrink := make([]float64, n), make([]float64, n)
-	for i := range factors {
-		factors[i] = 1
+	thin, wanted := thinness(next.axes, p.tolerances()), make([]float64, next.held)
+	for i := range wanted {
+		wanted[i] = math.Sqrt(max(next.wanted[i][i], thin[i][i]*math.Sqrt(1-slopes[i][i])))
 	}
-	decay := func(i int) float64 { return -slopes[i][i] }
-	need := func(i, after int) float64 {
-		inflow := 0.0
-		for j := after; j < next.held; j++ {
-			inflow = math.Hypot(inflow, 1.5*slopes[i][j]*factors[j]/math.Sqrt(decay(j)))
+	var factors, slack []float64
+	var decay dense.Matrix
+	// Rows that are safe one by one can fail together.
+	for strictness, safe := 1.5, false; !safe && strictness < 20; strictness *= 1.5 {
+		factors, slack = lengthen(slopes, wanted, strictness)
+		decay = dense.Of(next.held, func(i, j int) float64 { return -slopes[i][j] * factors[j] / factors[i] }).Symmetric()
+		margin := decay.Clone()
+		for i := range margin {
+			margin[i][i] *= 0.6
 		}
-		return max(inflow/math.Sqrt(decay(i)), math.Sqrt(max(next.wanted[i][i], thin[i][i]*math.Sqrt(1+decay(i)))))
-	}
-	for i := next.held - 1; i >= 0; i-- {
-		if i == 0 || slopes[i][i-1] == 0 {
-			wanted := need(i, i+1)
-			factors[i], shrink[i] = max(wanted, 1), wanted
-			continue
-		}
-		// The axes of a complex pair are kept in the ratio that makes its block normal.
-		ratio := math.Sqrt(math.Abs(slopes[i-1][i] / slopes[i][i-1]))
-		wanted := max(need(i, i+1), need(i-1, i+1)/ratio)
-		factors[i] = max(wanted, 1, 1/ratio)
-		factors[i-1], shrink[i-1], shrink[i] = factors[i]*ratio, wanted/factors[i], wanted/factors[i]
-		i--
+		_, safe = margin.Root()
 	}
 	next.section = next.changed(dense.Diagonal(factors))
-	for i := range next.held {
+	for i := range slack {
 		// A length near the right one is left alone, as every change costs accuracy.
-		shrink[i] = min(max(math.Sqrt(2*shrink[i]), 0.8), 1)
+		slack[i] = min(max(math.Sqrt(2*slack[i]), 0.8), 1)
 	}
-	for i := range next.held {
-		for j := range next.held {
-			next.first[i][j] = -(slopes[i][j]*factors[j]/factors[i] + slopes[j][i]*factors[i]/factors[j]) / 2
-			next.last[i][j] = next.first[i][j] * shrink[i] * shrink[j]
-			if i != j {
-				next.last[i][j] *= 0.6
-			}
+	for i, row := range decay {
+		for j, entry := range row {
+			next.first[i][j], next.last[i][j] = entry, 0.6*entry*slack[i]*slack[j]
 		}
+		next.last[i][i] = row[i] * slack[i] * slack[i]
 	}
 }
 
-// verdict is a trial's errors, each as a multiple of what it should be.
-type verdict struct {
-	// path and frame measure the errors that a shorter step would lose.
-	path, frame float64
-	// demand and wanted are as in a section.
-	demand, wanted dense.Matrix
-}
-
-// weigh measures each error against the decay that is left for it in the directions that it joins.
-func (p *tubePilot) weigh(trial tube.Trial) verdict {
-	const (
-		pathShare  = 0.1
-		frameShare = 0.6
-		// An axis that the flow carries is lengthened only if this much more error enters it than leaves it.
-		// Lengthening it for less would make the whole tube grow where the flow shears.
-		lopsided = 30
-	)
-	f, n := trial.Field, len(p.axes)
-	v := verdict{wanted: dense.New(n, n), demand: f.Demand.Plus(1, dense.Diagonal(f.Push(trial.Entry))).Scaled(1 / p.pace)}
-	planned, errors := p.next.first.Plus(1, p.next.last).Scaled(0.5), f.Slopes().Rad
-	roots := make([]float64, n)
-	for i := range roots {
-		roots[i] = math.Sqrt(p.patience + planned[i][i])
-	}
-	for i, root := range roots {
-		var frame, in, out float64
-		for j, other := range roots {
-			unsure := (f.Form.Rad[i][j] + math.Abs(f.Decay.Mid[i][j]-planned[i][j])) / (root * other)
-			if i != j {
-				in, out = math.Hypot(in, errors[i][j]/(root*other)), math.Hypot(out, errors[j][i]/(root*other))
-			}
-			frame = math.Hypot(frame, unsure)
+// lengthen returns factors ≥ 1 for the axes of a Schur form, from the slowest held one up: at least those
+// wanted, and enough to keep the rest of each row small beside the diagonal. It also returns the factors that would have done.
+func lengthen(slopes dense.Matrix, wanted []float64, strictness float64) (factors, least []float64) {
+	factors, least = slices.Repeat([]float64{1}, len(slopes)), make([]float64, len(wanted))
+	need := func(i, after int) float64 {
+		inflow := 0.0
+		for j := after; j < len(wanted); j++ {
+			inflow = math.Hypot(inflow, slopes[i][j]*factors[j]/math.Sqrt(slopes[i][i]*slopes[j][j]))
 		}
-		room, noise := root*math.Sqrt(p.patience), f.Defect[i].Mag()-f.Avoidable[i]
-		v.frame = max(v.frame, frame/frameShare)
-		v.path = math.Hypot(v.path, f.Avoidable[i]/(pathShare*room+max(noise, 0)/2))
-		v.wanted[i][i] = in / (lopsided*out + 0.6)
-		if i < p.next.held {
-			usage := v.demand[i][i] * p.pace / (root * root) / 0.4
-			v.wanted[i][i] = max(in/(out+0.3), usage*usage)
+		return max(strictness*inflow, wanted[i])
+	}
+	for i := len(wanted) - 1; i >= 0; i-- {
+		least[i] = need(i, i+1)
+		factors[i] = max(least[i], 1)
+		if i > 0 && slopes[i][i-1] != 0 {
+			// The axes of a complex pair are kept in the ratio that makes its block normal.
+			ratio := math.Sqrt(math.Abs(slopes[i-1][i] / slopes[i][i-1]))
+			both := max(least[i], need(i-1, i+1)/ratio)
+			factors[i] = max(both, 1, 1/ratio)
+			factors[i-1], least[i-1], least[i] = factors[i]*ratio, both/factors[i], both/factors[i]
+			i--
 		}
 	}
-	return v
+	return factors, least
 }

@@ -76,7 +76,7 @@ func TestEachBoxFindsItsTrapOnAnyNumberOfThreads(t *testing.T) {
 func TestHardStatesAreCarried(t *testing.T) {
 	chain := []string{"1 - x"}
 	for k := 1; k < 32; k++ {
-		chain = append(chain, fmt.Sprintf("%d*(%s^2/(0.5 + 0.5*%[2]s^2) - %s)", 1<<(k*7%23), setting.Variable(k-1), setting.Variable(k)))
+		chain = append(chain, fmt.Sprintf("%d*(2*%s/(1 + %[2]s) - %s)", 1<<(k*7%23), setting.Variable(k-1), setting.Variable(k)))
 	}
 	for name, c := range map[string]struct {
 		f          []string
@@ -91,7 +91,7 @@ func TestHardStatesAreCarried(t *testing.T) {
 		"an absent invader":     {[]string{"0.05*(1 - x)", "y*(9 - 10*x)"}, "", []float64{0, 0}, []float64{1, 0}},
 		"a saturated input":     {[]string{"y", "sin(x) - 0.1*y + clip(-9*x - 3*y, -2, 2)"}, "", []float64{2, 3}, []float64{0, 0}},
 		"a wide range":          {[]string{"y", "-sin(x) - a*y"}, "a = [0.9, 1.1]", []float64{2.5, 0}, []float64{0, 0}},
-		"32 stiff states":       {chain, "", make([]float64, 32), slices.Repeat([]float64{1}, 32)},
+		"32 stiff states":       {chain, "", slices.Repeat([]float64{0.7}, 32), slices.Repeat([]float64{1}, 32)},
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := setting.Of(t, c.f, 0, 2, c.parameters)
