@@ -87,6 +87,7 @@ func TestEveryFateGivesAUsableSpec(t *testing.T) {
 		{[]string{"x' = (minus 1 x)"}, ""},
 		{[]string{"y' = (minus y)"}, ""},
 		{[]string{"x' = (minus (power y 2.5) x)", "y' = (minus 1 y)"}, ""},
+		{[]string{"x' = (minus (power (divide y 3) 0.5) x)"}, ""},
 		{[]string{"x' = x"}, "grows without bound"},
 		{[]string{"x' = (times x x)"}, "grows without bound"},
 		{[]string{"x' = 2"}, "grows without bound"},

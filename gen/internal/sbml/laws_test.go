@@ -44,7 +44,7 @@ func TestLaws(t *testing.T) {
 				`<listOfInitialAssignments><initialAssignment symbol="j">`+mathML("(times 2 k)")+`</initialAssignment><initialAssignment symbol="i">`+mathML("j")+`</initialAssignment></listOfInitialAssignments>`,
 				rules("A' = (times k (minus B A))", "B' = (times j (minus A B))")), "B", "A", "j"},
 		"functions of an absent signal": {
-			document(species("A=1 B=2"), parameters("s=0 K=2"), reactions("A -> B : (minus A (times 0.1 B))", "B -> : (times B (plus (root (divide s K)) (tanh s)))")), "A", "B", "s"},
+			document(species("A=1 B=2"), parameters("s=0 K=2 n=2.5"), reactions("A -> B : (minus A (times 0.1 B))", "B -> : (times B (plus (power (divide s K) n) (tanh s)))")), "A", "B", "n s"},
 		"a product whose backward rate constant is 0": {
 			document(species("A=1 B=2"), parameters("k=2 back=0"), reactions("-> A : k", "A -> B : (minus (times k A) (times back B))")), "A", "", "back"},
 		"nearly a law": {
