@@ -100,9 +100,6 @@ func (s *Set) Commit() error {
 	pending.Lock()
 	defer pending.Unlock()
 	for _, f := range s.files {
-		if pending.abandoned {
-			return cannotWrite(f.path, errAbandoned)
-		}
 		err := os.Rename(f.temporary.Name(), f.path)
 		if err != nil {
 			return cannotWrite(f.path, err)

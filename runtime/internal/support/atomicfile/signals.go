@@ -2,7 +2,6 @@ package atomicfile
 
 import (
 	"crypto/rand"
-	"errors"
 	"fmt"
 	"io/fs"
 	"os"
@@ -15,11 +14,8 @@ import (
 // pending holds the temporary files now being written.
 var pending = struct {
 	sync.Mutex
-	files     map[*os.File]bool
-	abandoned bool
+	files map[*os.File]bool
 }{files: map[*os.File]bool{}}
-
-var errAbandoned = errors.New("interrupted")
 
 // Signals lists the signals by which a user, a terminal or a scheduler ends this process.
 func Signals() []os.Signal {
@@ -47,24 +43,10 @@ func ExitOnSignal(status int) {
 	}()
 }
 
-// Abandon removes the temporary files now being written, and makes every
-// unfinished or later Write fail. It is for a process that is about to exit.
-func Abandon() {
-	pending.Lock()
-	defer pending.Unlock()
-	pending.abandoned = true
-	for file := range pending.files {
-		discard(file)
-	}
-}
-
 // begin creates a temporary file. The go command ignores its name, which starts with a dot.
 func begin(folder string, mode fs.FileMode) (*os.File, error) {
 	pending.Lock()
 	defer pending.Unlock()
-	if pending.abandoned {
-		return nil, errAbandoned
-	}
 	file, err := os.OpenFile(filepath.Join(folder, ".contragen-"+rand.Text()+".tmp"), os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 	if err == nil {
 		pending.files[file] = true
