@@ -31,7 +31,7 @@ type outcome struct {
 		Epsilon0      float64
 	}
 	InvariantSet struct{ Volume, Level float64 } `json:"invariant_set"`
-	Basin        struct{ Volume, Estimate float64 }
+	Basin        struct{ Volume, Share, Estimate float64 }
 	Equilibrium  struct{ Enclosure [][2]float64 }
 	Equilibria   []struct {
 		Point          []float64
@@ -44,6 +44,19 @@ type outcome struct {
 	Rounds []struct {
 		Cells         int
 		CellsVerified int `json:"cells_verified"`
+	}
+	Required struct {
+		Count, Proved int
+		Items         []struct {
+			Attractor  int
+			Simulation string
+		}
+	}
+	Displacements [][2]float64
+	Attractors    []struct {
+		Kind   string
+		Period [2]float64
+		Basin  struct{ Volume float64 }
 	}
 	Seconds struct{ Total float64 }
 }
