@@ -10,26 +10,12 @@ import (
 )
 
 const (
-	// chunk is the number of boxes that are carried together, and dealt to one part.
+	// chunk is the number of boxes that are carried together.
 	chunk = 1 << 12
 	// A box that fails is halved, at most so many times for each dimension. Few halves
 	// are carried together, so that a false claim is refused soon.
 	halvingsPerAxis, halvedTogether = 6, 64
 )
-
-// Part is one of Count shares of some work, counted from 0. The zero value is all of it.
-type Part struct{ Index, Count int }
-
-// Has reports whether the k-th piece of the work falls to p.
-func (p Part) Has(k int) bool { return p.Count == 0 || k%p.Count == p.Index }
-
-// Validate refuses a part that does not exist.
-func (p Part) Validate() error {
-	if p != (Part{}) && (p.Index < 0 || p.Index >= p.Count) {
-		return fmt.Errorf("there is no part %d of %d", p.Index, p.Count)
-	}
-	return nil
-}
 
 // Establish proves that each box flows into the trap's outer set or into earlier
 // boxes, or names one that is not shown to. If stay is not nil, it holds on the way.
@@ -44,18 +30,8 @@ func Establish(ctx context.Context, s trap.Setting, t trap.Trap, e Evidence, sta
 	return p.Basin(), nil
 }
 
-// EstablishPart is Establish for a share of the boxes, with all earlier ones
-// taken on trust. Once every part has passed, the evidence is proved.
-func EstablishPart(ctx context.Context, s trap.Setting, t trap.Trap, e Evidence, stay Corridor, part Part) error {
-	p, err := Suppose(s, t, e, stay)
-	if err != nil {
-		return err
-	}
-	return p.replay(ctx, part, s.Pool.Progress)
-}
-
 // FromParts returns the basin of evidence WITHOUT CHECKING IT. The caller
-// vouches that EstablishPart has passed for every part of the same evidence.
+// vouches that Replay has passed for every box.
 func FromParts(s trap.Setting, t trap.Trap, e Evidence) (*Basin, error) {
 	if e.Boxes()+len(e.cuts) == 0 {
 		return Inside(s.Domain, t, trap.Outer), nil
@@ -74,22 +50,20 @@ type piece struct {
 	sides []interval.Interval
 }
 
-func (p *Prover) replay(ctx context.Context, part Part, progress func(done, total int)) error {
-	err := part.Validate()
+// Replay proves that some boxes of the evidence, counted from 0, flow into the
+// trap or into the boxes before them, or are covered by these. It supposes the others.
+func (p *Prover) Replay(ctx context.Context, chosen func(box int) bool, progress func(done, total int)) (err error) {
 	boxes, n := p.basin.boxes, len(p.tree.domain)
 	pieces, sides := make([]piece, 0, chunk), make([]interval.Interval, min(chunk, len(boxes))*n)
-	for start := 0; start < len(boxes) && err == nil; start += chunk {
-		if !part.Has(start / chunk) {
-			continue
-		}
-		end := min(start+chunk, len(boxes))
-		pieces = pieces[:0]
-		for k := start; k < end; k++ {
-			pieces = append(pieces, piece{k, sides[(k-start)*n:][:n]})
+	for k := 0; k < len(boxes) && err == nil; {
+		for pieces = pieces[:0]; k < len(boxes) && len(pieces) < chunk; k++ {
+			if chosen(k) && p.tree.nodes[boxes[k]].rank > uint32(k) {
+				pieces = append(pieces, piece{k, sides[len(pieces)*n:][:n]})
+			}
 		}
 		err = p.settle(ctx, pieces, 0)
 		if progress != nil {
-			progress(end, len(boxes))
+			progress(k, len(boxes))
 		}
 	}
 	return err

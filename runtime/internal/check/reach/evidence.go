@@ -28,15 +28,39 @@ func FromVersion1(boxes []uint64) Evidence { return Evidence{paths: boxes} }
 // Boxes returns the number of boxes.
 func (e Evidence) Boxes() int { return len(e.boxes) + len(e.paths) }
 
-// Store writes the evidence as entries whose names start with prefix.
-func (e Evidence) Store(w *npz.Writer, prefix string) {
-	cuts, boxes := make([]uint64, len(e.cuts)), make([]uint64, len(e.boxes))
+// Arrays returns the cuts and the boxes as they are stored. A cut is its node times 256, plus its axis.
+func (e Evidence) Arrays() (cuts, boxes []uint64) {
+	cuts, boxes = make([]uint64, len(e.cuts)), make([]uint64, len(e.boxes))
 	for k, at := range e.cuts {
 		cuts[k] = uint64(at)<<8 | uint64(e.axes[k])
 	}
 	for k, at := range e.boxes {
 		boxes[k] = uint64(at)
 	}
+	return cuts, boxes
+}
+
+// FromArrays is the inverse of Arrays.
+func FromArrays(cuts, boxes []uint64, dim int) (Evidence, error) {
+	e := Evidence{cuts: make([]Node, len(cuts)), axes: make([]uint8, len(cuts)), boxes: make([]Node, len(boxes))}
+	for k, cut := range cuts {
+		if cut>>8 > 2*MaxCuts || int(cut&0xff) >= dim {
+			return Evidence{}, fmt.Errorf("cut %d names a box or an axis that does not exist", k+1)
+		}
+		e.cuts[k], e.axes[k] = Node(cut>>8), uint8(cut)
+	}
+	for k, box := range boxes {
+		if box > 2*MaxCuts {
+			return Evidence{}, fmt.Errorf("box %d does not exist", k+1)
+		}
+		e.boxes[k] = Node(box)
+	}
+	return e, nil
+}
+
+// Store writes the evidence as entries whose names start with prefix.
+func (e Evidence) Store(w *npz.Writer, prefix string) {
+	cuts, boxes := e.Arrays()
 	npz.Put(w, prefix+"cuts", cuts, len(cuts))
 	npz.Put(w, prefix+"boxes", boxes, len(boxes))
 	if len(e.paths) > 0 {
@@ -45,21 +69,9 @@ func (e Evidence) Store(w *npz.Writer, prefix string) {
 }
 
 // Load is the inverse of Store.
-func Load(r *npz.Reader, prefix string, dim int) (e Evidence) {
-	for k, cut := range npz.GetAtMost[uint64](r, prefix+"cuts", MaxCuts, npz.Any) {
-		if cut>>8 > 2*MaxCuts || int(cut&0xff) >= dim {
-			r.Reject(prefix+"cuts", fmt.Errorf("cut %d names a box or an axis that does not exist", k+1))
-			return Evidence{}
-		}
-		e.cuts, e.axes = append(e.cuts, Node(cut>>8)), append(e.axes, uint8(cut))
-	}
-	for k, box := range npz.GetAtMost[uint64](r, prefix+"boxes", MaxCuts, npz.Any) {
-		if box > 2*MaxCuts {
-			r.Reject(prefix+"boxes", fmt.Errorf("box %d does not exist", k+1))
-			return Evidence{}
-		}
-		e.boxes = append(e.boxes, Node(box))
-	}
+func Load(r *npz.Reader, prefix string, dim int) Evidence {
+	e, err := FromArrays(npz.GetAtMost[uint64](r, prefix+"cuts", MaxCuts, npz.Any), npz.GetAtMost[uint64](r, prefix+"boxes", MaxCuts, npz.Any), dim)
+	r.Reject(prefix+"*", err)
 	if slices.Contains(r.Names(), prefix+"paths") {
 		e.paths = npz.GetAtMost[uint64](r, prefix+"paths", MaxCuts, npz.Any)
 	}
@@ -115,30 +127,4 @@ func (t *tree) follow(path uint64) (at Node, err error) {
 		at = lower + Node(path>>(length-1-depth)&1)
 	}
 	return at, nil
-}
-
-// Since returns what e has added to earlier evidence, from which it grew. Only Join makes sense of it.
-func (e Evidence) Since(earlier Evidence) Evidence {
-	return Evidence{cuts: e.cuts[len(earlier.cuts):], axes: e.axes[len(earlier.cuts):], boxes: e.boxes[len(earlier.boxes):]}
-}
-
-// Join appends additions that were each made to e, in different leaves. Like all evidence, the result is not trusted.
-func (e Evidence) Join(additions ...Evidence) Evidence {
-	shared := Node(2 * len(e.cuts))
-	joined := Evidence{cuts: slices.Clone(e.cuts), axes: slices.Clone(e.axes), boxes: slices.Clone(e.boxes), paths: e.paths}
-	for _, addition := range additions {
-		shift := Node(2*len(joined.cuts)) - shared
-		renumber := func(list, nodes []Node) []Node {
-			for _, at := range nodes {
-				if at > shared {
-					at += shift
-				}
-				list = append(list, at)
-			}
-			return list
-		}
-		joined.cuts, joined.boxes = renumber(joined.cuts, addition.cuts), renumber(joined.boxes, addition.boxes)
-		joined.axes = append(joined.axes, addition.axes...)
-	}
-	return joined
 }

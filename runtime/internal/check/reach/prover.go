@@ -29,7 +29,7 @@ func NewProver(ctx context.Context, s trap.Setting, t trap.Trap, e Evidence, sta
 	if err != nil {
 		return nil, err
 	}
-	err = p.replay(ctx, Part{}, s.Pool.Progress)
+	err = p.Replay(ctx, func(int) bool { return true }, s.Pool.Progress)
 	if err != nil {
 		return nil, err
 	}

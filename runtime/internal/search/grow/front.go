@@ -20,8 +20,6 @@ const (
 	minPatience, patienceShare, holeShare = 48, 4, 0.5
 	// It then spends one more try in so many on the largest boxes.
 	largestShare = 4
-	// Parts are dealt runs of so many neighbouring leaves.
-	leavesPerRun = 32
 )
 
 // front grows one trap's basin. Each leaf that is not proved is in one of its lists.
@@ -55,27 +53,33 @@ type cut struct {
 	axis uint8
 }
 
-func newFront(s *search, t trap.Trap, prover *reach.Prover, part reach.Part) *front {
+// newFront returns a front that works on the leaves under some nodes.
+func newFront(s *search, t trap.Trap, prover *reach.Prover, under []reach.Node) *front {
 	f := &front{search: s, Prover: prover, trap: t, horizon: firstHorizon, arrival: make([]float32, prover.Nodes()), hopeful: make([]bool, prover.Nodes())}
-	leaves := 0
-	var visit func(at reach.Node)
-	visit = func(at reach.Node) {
-		lower, _, _ := f.Halves(at)
-		switch {
-		case f.Covered(at):
+	f.eachMaximal(reach.Root, func(at reach.Node) {
+		if f.Covered(at) {
 			f.gain(at)
-		case lower != 0:
-			visit(lower)
-			visit(lower + 1)
-		default:
-			if part.Has(leaves / leavesPerRun) {
+		}
+	})
+	for _, top := range under {
+		f.eachMaximal(top, func(at reach.Node) {
+			if !f.Covered(at) {
 				f.fresh = append(f.fresh, at)
 			}
-			leaves++
-		}
+		})
 	}
-	visit(reach.Root)
 	return f
+}
+
+// eachMaximal visits the largest proved nodes under a node, and the leaves that are not proved.
+func (f *front) eachMaximal(at reach.Node, visit func(reach.Node)) {
+	lower, _, _ := f.Halves(at)
+	if lower == 0 || f.Covered(at) {
+		visit(at)
+		return
+	}
+	f.eachMaximal(lower, visit)
+	f.eachMaximal(lower+1, visit)
 }
 
 func (f *front) share(at reach.Node) float64 { return math.Ldexp(1, -f.Depth(at)) }

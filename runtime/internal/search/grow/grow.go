@@ -64,7 +64,7 @@ type search struct {
 // Basins grows the basins of the traps. It ends when the steps, the time or the
 // memory are used up, or when little is left to gain.
 func Basins(ctx context.Context, job Job) (result Result, err error) {
-	s, err := newSearch(job, reach.Part{}, func(t trap.Trap, e reach.Evidence) (*reach.Prover, error) {
+	s, err := newSearch(job, nil, func(t trap.Trap, e reach.Evidence) (*reach.Prover, error) {
 		return reach.NewProver(ctx, job.Setting, t, e, job.Stay)
 	})
 	if err != nil {
@@ -88,13 +88,10 @@ func Basins(ctx context.Context, job Job) (result Result, err error) {
 	return result, nil
 }
 
-// Part grows the basins in one share of the leaves of job.Earlier, which it does not check. It
-// returns for each trap what it adds, for reach.Evidence.Join. The parts of a round
-// need many leaves to share, so the first evidence should come from a short call of Basins.
-func Part(ctx context.Context, job Job, part reach.Part) (additions []reach.Evidence, err error) {
-	var earlier []reach.Evidence
-	s, err := newSearch(job, part, func(t trap.Trap, e reach.Evidence) (*reach.Prover, error) {
-		earlier = append(earlier, e)
+// Part goes on from job.Earlier, which it does not check, and works only under some
+// nodes of each trap's evidence. What it returns starts with the earlier cuts and boxes.
+func Part(ctx context.Context, job Job, under [][]reach.Node) (grown []reach.Evidence, err error) {
+	s, err := newSearch(job, under, func(t trap.Trap, e reach.Evidence) (*reach.Prover, error) {
 		return reach.Suppose(job.Setting, t, e, job.Stay)
 	})
 	if err != nil {
@@ -104,22 +101,18 @@ func Part(ctx context.Context, job Job, part reach.Part) (additions []reach.Evid
 	if err != nil {
 		return nil, err
 	}
-	for i, f := range s.fronts {
-		additions = append(additions, f.Evidence().Since(earlier[i]))
+	for _, f := range s.fronts {
+		grown = append(grown, f.Evidence())
 	}
-	return additions, nil
+	return grown, nil
 }
 
-func newSearch(job Job, part reach.Part, start func(trap.Trap, reach.Evidence) (*reach.Prover, error)) (*search, error) {
+func newSearch(job Job, under [][]reach.Node, start func(trap.Trap, reach.Evidence) (*reach.Prover, error)) (*search, error) {
 	if job.Earlier == nil {
 		job.Earlier = make([]reach.Evidence, len(job.Traps))
 	}
 	if len(job.Earlier) != len(job.Traps) {
 		return nil, fmt.Errorf("there is earlier evidence for %d traps, and there are %d", len(job.Earlier), len(job.Traps))
-	}
-	err := part.Validate()
-	if err != nil {
-		return nil, err
 	}
 	s := &search{Job: job, pool: job.Setting.Pool.Quiet(), costs: estimate(job.Setting.Model)}
 	s.simulators = newSimulators(job.Setting)
@@ -137,7 +130,11 @@ func newSearch(job Job, part reach.Part, start func(trap.Trap, reach.Evidence) (
 		if err != nil {
 			return nil, err
 		}
-		s.fronts = append(s.fronts, newFront(s, t, prover, part))
+		nodes := []reach.Node{reach.Root}
+		if under != nil {
+			nodes = under[i]
+		}
+		s.fronts = append(s.fronts, newFront(s, t, prover, nodes))
 	}
 	return s, nil
 }
