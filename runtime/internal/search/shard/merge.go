@@ -17,6 +17,8 @@ import (
 	"example.com/contragen/runtime/internal/support/parallel"
 )
 
+const moreMemory = "merge on a node with more memory, which needs no new shards"
+
 // Merge joins the shards and finishes the proof of the plan's Job, as pipeline.Prove would have.
 func (p *Plan) Merge(ctx context.Context, job pipeline.Job) (*pipeline.Result, error) {
 	if job.Phase != nil {
@@ -24,7 +26,7 @@ func (p *Plan) Merge(ctx context.Context, job pipeline.Job) (*pipeline.Result, e
 	}
 	start := time.Now()
 	need := (2*p.Cells() + p.grids.LyapunovGrid.Cells().Count()) / 8
-	if err := job.Pool.Reserve("joining the shards", need, "merge on a node with more memory"); err != nil {
+	if err := job.Pool.Reserve("joining the shards", need, moreMemory); err != nil {
 		return nil, err
 	}
 	sweep, err := p.join(ctx)
@@ -35,7 +37,7 @@ func (p *Plan) Merge(ctx context.Context, job pipeline.Job) (*pipeline.Result, e
 	job.Swept = &sweep
 	result, err := pipeline.Prove(ctx, job)
 	if tooLarge, ok := errors.AsType[*parallel.MemoryError](err); ok {
-		tooLarge.Advice = "merge on a node with more memory, which needs no new shards"
+		tooLarge.Advice = moreMemory
 	}
 	result.Tuned, result.Rounds, result.Seconds["merge"] = p.Tuned, p.Rounds, seconds
 	return result, err
