@@ -47,13 +47,13 @@ func (e *Evidence) Store(w *npz.Writer, prefix string) {
 	npz.Put(w, prefix+"centre", e.Centre, n)
 	npz.Put(w, prefix+"axes", slices.Concat(e.Axes...), n, n)
 	npz.Put(w, prefix+"outer", []float64{e.Outer})
-	npz.Put(w, prefix+"rate", []float64{e.Rate})
+	npz.Put(w, prefix+"demanded_rate", []float64{e.Rate})
 }
 
 // Load is the inverse of Store. The reader keeps any error.
 func Load(r *npz.Reader, prefix string, dim int) *Evidence {
 	centre, axes := npz.Get[float64](r, prefix+"centre", dim), npz.Get[float64](r, prefix+"axes", dim, dim)
-	outer, rate := npz.Get[float64](r, prefix+"outer"), npz.Get[float64](r, prefix+"rate")
+	outer, rate := npz.Get[float64](r, prefix+"outer"), npz.Get[float64](r, prefix+"demanded_rate")
 	if r.Err() != nil {
 		return &Evidence{}
 	}
