@@ -7,7 +7,7 @@ FUZZTIME = 30s
 export GOFLAGS += -trimpath
 export CGO_ENABLED = 0
 
-.PHONY: demo build generate test test-targets test-slurm fuzz lint bench paper basins biomodels dist clean
+.PHONY: demo build generate test test-targets test-slurm fuzz lint bench paper basins models biomodels dist clean
 
 # Generates, compiles and runs the verifier for the reversed van der Pol system, from its equations and a box.
 demo: build
@@ -67,6 +67,10 @@ basins: build
 	for example in vanderpol-auto vanderpol-mu-1 two-machines speed-control-auto cylinder-auto pendulums; do \
 		$(RUN) examples/$$example --out out/basins/$$example || exit 1; \
 	done
+
+# Proves the models and controllers in ../shared, and prints a table. MODELSFLAGS="-only large/ -require" picks some, and requires their listed states.
+models: build
+	go run ./gen/internal/models $(MODELSFLAGS)
 
 # Imports and proves the BioModels in ../shared, and prints a table. BIOMODELSFLAGS="-only 0002 -fate orbit" picks some.
 biomodels:
