@@ -143,6 +143,18 @@ func TestPowersAtZero(t *testing.T) {
 	}
 }
 
+// The tape of f drops a power with the weight 0, but the sentence is about the system as written.
+func TestAPowerThatIsSwitchedOffKeepsItsBase(t *testing.T) {
+	definition := planar(t, "-x^1.5", "c - y + k*(y - d)^1.5", "[parameters]\nk = 0\nc = 0\nd = 0").Definition
+	for change, want := range map[system.Binding]string{{Name: "c", Formula: "1"}: "x, y", {Name: "c", Formula: "-1"}: "", {Name: "d", Formula: "1"}: ""} {
+		reading := strings.Join(fixture.Bind(t, definition, change).Readings(), " ")
+		_, start, _ := strings.Cut(reading, "starts with ")
+		if got, _, _ := strings.Cut(start, " ≥ 0"); got != want {
+			t.Errorf("with %v the reading is %q", change, reading)
+		}
+	}
+}
+
 func TestRequiredStatesAreExact(t *testing.T) {
 	m := planar(t, "-x", "-y", "[parameters]\nk = [1, 2]\n[require]\nstates = [[0.1, 'k/2']]\nbox = [[0, 'k'], [-1, 1]]")
 	states, box, err := m.Required()

@@ -56,11 +56,19 @@ func (m *Model) Readings() (sentences []string) {
 // staysNonnegative returns variables that stay at least 0 if they all start so, and then keep
 // the base of every extended power at least 0. It tries those that are bases, and then all.
 func (m *Model) staysNonnegative() (names []string) {
-	t := m.Tape()
+	// The bases become outputs after f, because the tape of f drops a power that has the weight 0.
+	p := m.program()
+	p.Outputs = slices.Clone(p.Outputs)
+	for _, in := range p.Code {
+		if in.Op == system.Pow && p.Code[in.B].Op == system.Constant && m.extended[p.Code[in.B].A] {
+			p.Outputs = append(p.Outputs, in.A)
+		}
+	}
+	t := m.tapeOf(p)
 	var bases, all []int
 	for axis := range m.Dim {
 		all = append(all, axis)
-		if slices.ContainsFunc(t.Nodes, func(n tape.Node) bool { return isExtendedPower(n) && n.A == axis }) {
+		if slices.Contains(t.Outputs[m.Dim:], axis) {
 			bases = append(bases, axis)
 		}
 	}
@@ -74,11 +82,7 @@ func (m *Model) staysNonnegative() (names []string) {
 	return names
 }
 
-func isExtendedPower(n tape.Node) bool {
-	return n.Op == tape.Apply && n.Function.Kind == tape.PositivePart
-}
-
-// invariant proves, on the set where x[i] ≥ 0 for all i in axes, that no base is negative and that
+// invariant proves, on the set where x[i] ≥ 0 for all i in axes, that no output after f is negative and that
 // f[i] ≥ 0 where x[i] = 0. As f is locally Lipschitz, no solution leaves that set (Nagumo).
 func invariant(t *tape.Tape, axes []int) bool {
 	x := slices.Repeat([]interval.Interval{{Lo: math.Inf(-1), Hi: math.Inf(1)}}, t.Dim)
@@ -86,14 +90,14 @@ func invariant(t *tape.Tape, axes []int) bool {
 		x[axis].Lo = 0
 	}
 	values := make([]interval.Interval, len(t.Nodes))
-	negativeBase := func(n tape.Node) bool { return isExtendedPower(n) && !(values[n.A].Lo >= 0) }
-	if !t.Enclose(x, values) || slices.ContainsFunc(t.Nodes, negativeBase) {
+	negative := func(node int) bool { return !(values[node].Lo >= 0) }
+	if !t.Enclose(x, values) || slices.ContainsFunc(t.Outputs[t.Dim:], negative) {
 		return false
 	}
 	for _, axis := range axes {
 		face := slices.Clone(x)
 		face[axis].Hi = 0
-		if !t.Enclose(face, values) || !(values[t.Outputs[axis]].Lo >= 0) {
+		if !t.Enclose(face, values) || negative(t.Outputs[axis]) {
 			return false
 		}
 	}

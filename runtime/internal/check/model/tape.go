@@ -12,9 +12,11 @@ import (
 // Tape returns f as a tape. All callers share it, so none may change it.
 func (m *Model) Tape() *tape.Tape { return m.tape() }
 
-func (m *Model) flatten() *tape.Tape {
+func (m *Model) flatten() *tape.Tape { return m.tapeOf(m.program()) }
+
+func (m *Model) tapeOf(p system.Program) *tape.Tape {
 	return flatten.Tape(flatten.Source{
-		Dim: m.Dim, Program: m.program(), Constants: m.constants, Extended: m.extended, Networks: m.Definition.Networks,
+		Dim: m.Dim, Program: p, Constants: m.constants, Extended: m.extended, Networks: m.Definition.Networks,
 	})
 }
 
