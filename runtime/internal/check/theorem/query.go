@@ -133,6 +133,16 @@ func (t *Theorem) Required() [][]interval.Interval {
 	return t.carried(func(a certificate.Attractor) []required.Evidence { return a.Required })
 }
 
+// Unmet returns the states and the box that the spec requires and that are not proved. A certificate may list any others in their place.
+func (t *Theorem) Unmet() [][]interval.Interval {
+	// Formulas that have no value require nothing.
+	goals, box, _ := t.whole.Model.Required()
+	if box != nil {
+		goals = append(goals, box)
+	}
+	return slices.DeleteFunc(goals, func(goal []interval.Interval) bool { return t.AttractorOfBox(goal) != None })
+}
+
 // Displaced returns the segments that every piece proves.
 func (t *Theorem) Displaced() [][]interval.Interval {
 	return t.carried(func(a certificate.Attractor) []required.Evidence { return a.Displaced })

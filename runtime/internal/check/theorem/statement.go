@@ -102,7 +102,14 @@ func (t *Theorem) describeAll() []string {
 		lines = append(lines, fmt.Sprintf("Attractor %d:", j+1))
 		lines = append(lines, indented(t.describe(j))...)
 	}
-	return append(lines, fmt.Sprintf("Together they attract at least %.2f%% of the box. The rest is not proved: it may hold other attractors.", 100*t.Assigned()))
+	// The box is the certificate's, which need not be the spec's.
+	var box []interval.Interval
+	for _, side := range t.whole.Domain {
+		box = append(box, interval.Interval{Lo: side[0], Hi: side[1]})
+	}
+	lines = append(lines, fmt.Sprintf("Together they attract at least %.2f%% of the box", 100*t.Assigned()))
+	lines = append(lines, listing("with", t.sides(box))...)
+	return append(lines, "The rest is not proved: it may hold other attractors.")
 }
 
 func (t *Theorem) describe(attractor int) (lines []string) {
@@ -150,9 +157,12 @@ func (t *Theorem) describeCarried() (lines []string) {
 		}
 	}
 	if states == 1 {
-		lines = append(lines, "1 required state converges.")
+		lines = append(lines, "1 required state converges. The certificate lists it.")
 	} else if states > 1 {
-		lines = append(lines, fmt.Sprintf("%d required states converge.", states))
+		lines = append(lines, fmt.Sprintf("%d required states converge. The certificate lists them.", states))
+	}
+	if unmet := len(t.Unmet()); unmet > 0 {
+		lines = append(lines, fmt.Sprintf("Not proved: %d of the states and boxes that the spec requires.", unmet))
 	}
 	if displacements := t.Displacements(); displacements != nil {
 		lines = append(lines, "From the equilibrium, each variable alone may be set to any of these values, and the solution returns:")

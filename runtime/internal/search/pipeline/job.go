@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"example.com/contragen/runtime/internal/check/certificate"
@@ -124,7 +125,7 @@ func Checked(t *theorem.Theorem, err error) (*Result, error) {
 		return nil, err
 	}
 	result := &Result{Theorem: t}
-	for _, box := range t.Required() {
+	for _, box := range slices.Concat(t.Required(), t.Unmet()) {
 		result.Required = append(result.Required, Requirement{Box: box, Attractor: t.AttractorOfBox(box)})
 	}
 	return result, nil
