@@ -77,7 +77,7 @@ func TestATimeLimitKeepsTheProofSoFar(t *testing.T) {
 		if deadline.IsZero() {
 			deadline = time.Now().Add(limit)
 		}
-		if phase == "tune" {
+		if phase == "quadrature" {
 			time.Sleep(time.Until(deadline))
 		}
 	}}

@@ -3,6 +3,7 @@ package certificate
 import (
 	"fmt"
 
+	"example.com/contragen/runtime/internal/check/corridor"
 	"example.com/contragen/runtime/internal/check/ellipsoid"
 	"example.com/contragen/runtime/internal/check/gridtrap"
 	"example.com/contragen/runtime/internal/check/orbit"
@@ -16,6 +17,8 @@ func loadTrap(r *npz.Reader, prefix string, dim int) trap.Evidence {
 	switch kind {
 	case gridtrap.Kind:
 		return gridtrap.Load(r, prefix, dim)
+	case corridor.Kind:
+		return corridor.Load(r, prefix, dim)
 	case ellipsoid.Kind:
 		return ellipsoid.Load(r, prefix, dim)
 	case orbit.Kind:

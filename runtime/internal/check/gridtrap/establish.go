@@ -8,6 +8,7 @@ import (
 
 	"example.com/contragen/runtime/internal/check/cpa"
 	"example.com/contragen/runtime/internal/check/model"
+	"example.com/contragen/runtime/internal/check/robust"
 	"example.com/contragen/runtime/internal/check/sublevel"
 	"example.com/contragen/runtime/internal/check/trap"
 	"example.com/contragen/runtime/internal/support/grid"
@@ -44,11 +45,17 @@ func (e *Evidence) Establish(ctx context.Context, s trap.Setting) (trap.Trap, er
 	}
 	// cpa proves its figures with room for the decimals that they round, and so for one more ulp.
 	up := func(x float64) float64 { return math.Nextafter(x, math.Inf(1)) }
-	return &proved{metric: e.Metric, regions: [...]*sublevel.Sublevel{trap.Invariant: k, trap.Outer: outer}, facts: trap.Facts{
+	found := &proved{metric: e.Metric, regions: [...]*sublevel.Sublevel{trap.Invariant: k, trap.Outer: outer}, facts: trap.Facts{
 		Enclosure: equilibrium, Rate: up(strength.Rate), Margin: up(strength.Margin),
 		InvariantVolume: k.Volume(), OuterVolume: outer.Volume(), Level: e.Level,
 		Cells: cells.Block.Count(), Verified: cells.Count(), CellVolume: e.Metric.Grid.CellVolume(), Grain: v.Grid.Step[:v.Grid.Dim],
-	}}, nil
+	}}
+	found.facts.Robustness, err = robust.Measure(ctx, s.Pool, e.contraction(s), cells, found)
+	return found, err
+}
+
+func (e *Evidence) contraction(s trap.Setting) cpa.Problem {
+	return cpa.Problem{Model: s.Model, Grid: e.Metric.Grid, Values: e.Metric.Values, Bound: e.Bound, Scale: e.Scale}
 }
 
 func (e *Evidence) validate(m *model.Model) error {
@@ -92,7 +99,7 @@ func (e *Evidence) checkContraction(ctx context.Context, s trap.Setting, k *subl
 		return nil, cpa.Strength{}, fmt.Errorf("the set V ≤ %g leaves the grid on which the metric is stored", e.Level)
 	}
 	cells := k.Grid.Project(k.Touched, e.Metric.Grid)
-	strength, err := cpa.Problem{Model: s.Model, Grid: e.Metric.Grid, Values: e.Metric.Values, Bound: e.Bound, Scale: e.Scale}.Measure(ctx, s.Pool, cells)
+	strength, err := e.contraction(s).Measure(ctx, s.Pool, cells)
 	return cells, strength, err
 }
 

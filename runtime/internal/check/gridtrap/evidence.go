@@ -86,24 +86,37 @@ func (f Field) Validate(dim, width int) error {
 
 // Store writes the grid, and values of the shape (outer..., n1, ..., nd).
 func (f Field) Store(w *npz.Writer, name string, outer ...int) {
-	dim := f.Grid.Dim
-	npz.Put(w, name+"_origin", f.Grid.Origin[:dim], dim)
-	npz.Put(w, name+"_step", f.Grid.Step[:dim], dim)
-	putIndex(w, name+"_size", f.Grid.Size[:dim])
-	npz.PutShared(w, name, f.Values.Data, slices.Concat(outer, f.Grid.Size[:dim])...)
+	StoreGrid(w, name, f.Grid)
+	npz.PutShared(w, name, f.Values.Data, slices.Concat(outer, f.Grid.Size[:f.Grid.Dim])...)
 }
 
-// LoadField is the inverse of Field.Store.
-func LoadField(r *npz.Reader, name string, dim int, outer ...int) Field {
+// StoreGrid writes a grid as three entries whose names start with name.
+func StoreGrid(w *npz.Writer, name string, g grid.Grid) {
+	npz.Put(w, name+"_origin", g.Origin[:g.Dim], g.Dim)
+	npz.Put(w, name+"_step", g.Step[:g.Dim], g.Dim)
+	putIndex(w, name+"_size", g.Size[:g.Dim])
+}
+
+// LoadGrid is the inverse of StoreGrid. The grid is valid unless the reader has an error.
+func LoadGrid(r *npz.Reader, name string, dim int) grid.Grid {
 	if dim > system.MaxGridDimension {
 		r.Reject(name, fmt.Errorf("a grid has at most %d axes, not %d", system.MaxGridDimension, dim))
-		return Field{}
+		return grid.Grid{}
 	}
 	g := grid.Grid{Dim: dim, Size: getIndex(r, name+"_size", dim)}
 	copy(g.Origin[:], npz.Get[float64](r, name+"_origin", dim))
 	copy(g.Step[:], npz.Get[float64](r, name+"_step", dim))
 	if err := g.Validate(); err != nil {
 		r.Reject(name, fmt.Errorf("%[1]s_origin, %[1]s_step and %[1]s_size are not a valid grid: %w", name, err))
+	}
+	return g
+}
+
+// LoadField is the inverse of Field.Store.
+func LoadField(r *npz.Reader, name string, dim int, outer ...int) Field {
+	g := LoadGrid(r, name, dim)
+	if r.Err() != nil {
+		return Field{}
 	}
 	values := &grid.Values{Block: g.Vertices(), Width: 1}
 	for _, length := range outer {

@@ -4,6 +4,8 @@ import (
 	"example.com/contragen/runtime/internal/check/shape"
 	"example.com/contragen/runtime/internal/check/sublevel"
 	"example.com/contragen/runtime/internal/check/trap"
+	"example.com/contragen/runtime/internal/support/dense"
+	"example.com/contragen/runtime/internal/support/grid"
 	"example.com/contragen/runtime/interval"
 	"example.com/contragen/runtime/system"
 )
@@ -67,13 +69,18 @@ func (p *proved) Metric(x []float64) [][]float64 {
 
 // Matrix returns a metric at a point of its grid by rows, to the nearest floats.
 func (f Field) Matrix(x []float64) [][]float64 {
-	location, _ := sublevel.Locate(f.Grid, x)
-	n, count := f.Grid.Dim, f.Grid.Vertices().Count()
-	matrix := make([][]float64, n)
-	for i := range n {
-		matrix[i] = make([]float64, n)
+	count := f.Grid.Vertices().Count()
+	return MatrixAt(f.Grid, func(entry, offset int) float64 { return f.Values.Data[entry*count+offset] }, x)
+}
+
+// MatrixAt is Field.Matrix for a metric that is given by its packed entries at the vertices with each storage offset.
+func MatrixAt(g grid.Grid, value func(entry, offset int) float64, x []float64) [][]float64 {
+	location, _ := sublevel.Locate(g, x)
+	matrix := dense.New(g.Dim, g.Dim)
+	for i := range matrix {
 		for j := range i + 1 {
-			matrix[i][j], _ = location.Interpolate(f.Values.Data[system.Packed(n, i, j)*count:]).Float64()
+			entry := system.Packed(g.Dim, i, j)
+			matrix[i][j], _ = location.Interpolate(func(offset int) float64 { return value(entry, offset) }).Float64()
 			matrix[j][i] = matrix[i][j]
 		}
 	}

@@ -51,13 +51,16 @@ func Locate(g grid.Grid, x []float64) (Location, bool) {
 
 // Interpolate returns the exact value at the point of the piecewise affine
 // function with the given vertex values, or nil if one that it needs is not finite.
-func (l Location) Interpolate(values []float64) *big.Rat {
+func (l Location) Interpolate(value func(offset int) float64) *big.Rat {
 	sum := new(big.Rat)
 	for i, vertex := range l.Vertices {
-		if !(math.Abs(values[vertex]) <= math.MaxFloat64) {
+		if l.Weights[i].Sign() == 0 {
+			continue
+		}
+		if !(math.Abs(value(vertex)) <= math.MaxFloat64) {
 			return nil
 		}
-		term := exact(values[vertex])
+		term := exact(value(vertex))
 		sum.Add(sum, term.Mul(term, l.Weights[i]))
 	}
 	return sum
@@ -75,6 +78,6 @@ func (s *Sublevel) Contains(x []float64) bool {
 		return true
 	}
 	location, _ := Locate(s.Grid, x)
-	value := location.Interpolate(s.V)
+	value := location.Interpolate(func(offset int) float64 { return s.V[offset] })
 	return value != nil && value.Cmp(exact(s.Level)) <= 0 && slices.ContainsFunc(location.Vertices, s.Vertices.Bit)
 }

@@ -35,6 +35,10 @@ func (job Job) metricFailure(sweep Sweep, cells grid.Block, place string) *failu
 			return &failure.Failure{Condition: failure.Positive, Where: where, Reason: "P is not positive definite " + place,
 				Advice: morePoints}
 		}
+		if job.Spec.Rate > 0 {
+			return &failure.Failure{Condition: failure.Contraction, Where: where, Reason: fmt.Sprintf("the metric does not contract at a rate of %g %s", job.Spec.Rate, place),
+				Advice: "Ask for a lower --rate. " + finerGrid}
+		}
 		return &failure.Failure{Condition: failure.Contraction, Where: where, Reason: "the metric does not contract " + place,
 			Advice: finerGrid}
 	}

@@ -15,7 +15,7 @@ import (
 // Problem returns the collocation problem for one of the two fits of complete settings.
 func Problem(m *model.Model, s system.Settings, fit system.Fit, points, equilibrium []float64) rbf.Problem {
 	p := rbf.Problem{
-		Dim: m.Dim, Points: points, Scale: s.Scale, Kernels: m.Kernels, Generic: m.Generic,
+		Dim: m.Dim, Points: points, Scale: s.Scale, Kernels: m.Kernels, Generic: m.Generic, Rate: s.Rate,
 		Shape: rbf.Shape{L: fit.Wendland[0], K: fit.Wendland[1], C: fit.C},
 	}
 	if s.Trend {
@@ -30,7 +30,6 @@ func (job Job) fitMetric(ctx context.Context, f Findings, equilibrium []float64)
 		return job.GivenMetric, nil
 	}
 	p := Problem(job.Model.Middle(), f.Settings, f.Settings.Metric, f.Points, equilibrium)
-	p.MemoryLimit = job.Pool.Memory()
 	end := job.Timed("assemble")
 	equations, err := rbf.Assemble(ctx, job.Pool, p, f.Settings.RHS)
 	end()
@@ -48,7 +47,6 @@ func (job Job) fitLyapunov(ctx context.Context, f Findings, equilibrium []float6
 	}
 	defer job.Timed("lyapunov_solve")()
 	p := Problem(job.Model.Middle(), f.Settings, f.Settings.Lyapunov, f.Points, equilibrium)
-	p.MemoryLimit = job.Pool.Memory()
 	v, err := rbf.FitLyapunov(ctx, job.Pool, p, f.Settings.Delta, f.Settings.RHS)
 	return v, collocationFailure("V", err)
 }

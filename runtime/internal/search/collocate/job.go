@@ -26,6 +26,11 @@ type Job struct {
 	// Direct evaluates the fitted functions at every vertex, with no interpolation.
 	Direct bool
 
+	// LeastRate is a rate that a cell must have to count as verified, beside that of the spec.
+	LeastRate float64
+	// Brief limits refinement to what an optional grid may cost.
+	Brief bool
+
 	// GivenMetric and GivenLyapunov, if not nil, are used in place of new fits.
 	GivenMetric, GivenLyapunov *rbf.Function
 	// GivenParameters are the values that GivenMetric was fitted to.
@@ -83,6 +88,9 @@ func (job Job) Timed(name string) (end func()) {
 		}
 	}
 }
+
+// demand returns the rate at which cells are verified. The final check measures one to three digits, rounded down.
+func (job Job) demand() float64 { return 1.012 * max(job.LeastRate, job.Spec.Rate) }
 
 // AsksForGrid reports whether the spec or a flag is about the paper's method.
 func (job Job) AsksForGrid() bool {

@@ -16,8 +16,8 @@ import (
 
 const (
 	// affordable is the number of simplices, over all rounds, that a grid may
-	// cost where another trap is at hand. They take a few seconds.
-	affordable = 2.5e8
+	// cost where another trap is at hand. They take about a second.
+	affordable = 3e7
 	// Past that cost, refinement ends after this many rounds in a row that verify no larger share of the cells.
 	patience = 2
 )
@@ -80,7 +80,7 @@ func (job Job) refine(ctx context.Context, target simulate.Equilibrium, rival fl
 	for {
 		f, err := job.LayOut(region.Settings())
 		cost += f.Sweep.simplices()
-		if err == nil && rival > 0 && (cost > affordable || volume(f.Settings.Metric.Box) <= rival) {
+		if err == nil && rival > 0 && (cost > affordable || inscribed(f.Settings.Metric.Box) <= rival) {
 			return last, why
 		}
 		if err == nil {
@@ -99,7 +99,7 @@ func (job Job) refine(ctx context.Context, target simulate.Equilibrium, rival fl
 		if share := f.Sweep.passing(); share > best+0.02 {
 			best, stale = share, 0
 		}
-		if cost > affordable && stale >= patience || !region.Shrink(why.Condition == failure.Boundary) {
+		if cost > affordable && (job.Brief || stale >= patience) || !region.Shrink(why.Condition == failure.Boundary) {
 			why.Advice = "Smaller regions and finer grids do not help. The damping may be too light, or the time scales too far apart, for a grid. " +
 				"With no grid settings in the spec or the flags, prove uses an ellipsoid."
 			return last, why
@@ -132,8 +132,10 @@ func (s Sweep) passing() float64 {
 	return (float64(s.Verified.Count())/float64(s.Verified.Block.Count()) + float64(s.Decreasing.Count())/float64(s.Decreasing.Block.Count())) / 2
 }
 
-func volume(box [][2]float64) float64 {
-	product := 1.0
+// inscribed returns the volume of the largest ellipsoid in a box, which bounds that of the tuner's region.
+func inscribed(box [][2]float64) float64 {
+	n := float64(len(box))
+	product := math.Pow(math.Pi/4, n/2) / math.Gamma(n/2+1)
 	for _, side := range box {
 		product *= side[1] - side[0]
 	}

@@ -48,7 +48,7 @@ func (job Job) CheckMetric(ctx context.Context, f *rbf.Function, g grid.Grid, ce
 	if err != nil {
 		return cpa.Metric{}, err
 	}
-	return cpa.Problem{Model: job.Model, Grid: g, Values: values, Bound: job.Bound, Scale: scale}.CheckMetric(ctx, job.Pool, cells)
+	return cpa.Problem{Model: job.Model, Grid: g, Values: values, Bound: job.Bound, Scale: scale, Rate: job.demand()}.CheckMetric(ctx, job.Pool, cells)
 }
 
 // fits refuses to allocate more than the memory limit.

@@ -22,6 +22,8 @@ type Range struct {
 	Failure *failure.Failure
 
 	piece *theorem.Piece
+	// rate is the one that was wished for.
+	rate float64
 	// verified holds the cells on which the shared metric contracts, if the trap uses it.
 	verified *grid.Mask
 }
@@ -31,24 +33,28 @@ type cover struct {
 	job        Job
 	attractors []simulate.Fate
 	// shared holds the anchor's metric, if it has one.
-	shared collocate.Findings
+	shared *collocate.Findings
+	// aim is a rate that is worth halving a piece for.
+	aim float64
 }
 
 // splits returns how often a box of ranges may be halved.
 func splits(ranges int) int { return min(4+2*ranges, 10) }
 
 // coverRanges finds traps for each piece of the parameters' ranges. It halves
-// the pieces that fail, the largest first, and leaves their list in r.
-func (job Job) coverRanges(ctx context.Context, r *Result) (pieces []*theorem.Piece, err error) {
+// the pieces that fail, the largest first, and leaves their list in r. Anchored may be nil.
+func (job Job) coverRanges(ctx context.Context, r *Result, anchored *theorem.Piece) (pieces []*theorem.Piece, err error) {
 	ctx, cancel := job.within(ctx, 1)
 	defer cancel()
 	c := cover{job: job, attractors: r.Attractors}
 	if r.Metric != nil {
-		c.shared, err = job.Share(ctx, r.Findings)
+		shared, err := job.Share(ctx, r.Findings)
 		if err != nil {
 			return nil, err
 		}
+		c.shared = &shared
 	}
+	c.aim = c.usefulRate(anchored)
 	pending := [][]interval.Interval{job.Model.Ranges()}
 	for depth := 0; len(pending) > 0; depth++ {
 		var next [][]interval.Interval
@@ -67,13 +73,34 @@ func (job Job) coverRanges(ctx context.Context, r *Result) (pieces []*theorem.Pi
 		pending = next
 	}
 	slices.SortFunc(r.Ranges, func(a, b Range) int { return slices.Compare(lowerEnds(a.Values), lowerEnds(b.Values)) })
+	err = job.rangeFailure(r.Ranges)
+	if err == nil {
+		err = c.widen(ctx, r.Ranges)
+	}
 	for _, found := range r.Ranges {
 		pieces = append(pieces, found.piece)
 		if found.verified != nil && r.Sweep.Verified != nil {
 			r.Sweep.Verified = r.Sweep.Verified.Without(found.verified.Complement())
 		}
 	}
-	return pieces, job.rangeFailure(r.Ranges)
+	return pieces, err
+}
+
+// widen finds the traps of the pieces again, now with corridors. A piece keeps what it has unless that gives more.
+func (c cover) widen(ctx context.Context, ranges []Range) error {
+	if c.job.Model.NoGrid() != "" || c.job.AsksForGrid() && !c.job.Spec.GrowMetric {
+		return nil
+	}
+	for i, found := range ranges {
+		wider, err := c.search(ctx, found.Values, wish{rate: found.rate, peers: len(ranges) * len(c.attractors)})
+		if err != nil {
+			return err
+		}
+		if wider.Failure == nil && volumeOfK(wider.piece) >= volumeOfK(found.piece) {
+			ranges[i] = wider
+		}
+	}
+	return nil
 }
 
 // settle returns a box of values as found or as failed, or nil if it is better halved.
@@ -84,22 +111,26 @@ func (c cover) settle(ctx context.Context, values []interval.Interval, depth int
 	if c.job.Grow && c.job.Model.Dim <= 2 && depth < growthSplits {
 		return nil, nil
 	}
-	found, err := c.search(ctx, values)
-	if err != nil {
-		return nil, err
+	found, err := c.search(ctx, values, wish{rate: c.aim})
+	if err != nil || found.Failure == nil {
+		return &found, err
 	}
-	if found.Failure != nil && found.Failure.Condition != failure.Budget && depth < splits(len(values)) && !c.hopeless(ctx, values, depth) {
+	if found.Failure.Condition != failure.Budget && depth < splits(len(values)) && !c.hopeless(ctx, values, depth) {
 		return nil, nil
 	}
-	return &found, nil
+	// A slow proof is better than none.
+	if least := c.job.wish(0); least.rate < c.aim {
+		found, err = c.search(ctx, values, least)
+	}
+	return &found, err
 }
 
 // search finds the traps for a box of values, or says why it cannot.
-func (c cover) search(ctx context.Context, values []interval.Interval) (Range, error) {
-	found := Range{Values: values}
+func (c cover) search(ctx context.Context, values []interval.Interval, w wish) (Range, error) {
+	found := Range{Values: values, rate: w.rate}
 	err := context.Cause(ctx)
 	for i := 0; err == nil && i < len(c.attractors); i++ {
-		err = c.extend(ctx, &found, c.attractors[i])
+		err = c.extend(ctx, &found, c.attractors[i], w)
 	}
 	if errors.Is(err, failure.ErrTimeLimit) {
 		err = c.job.outOfTime(nil)
@@ -112,16 +143,13 @@ func (c cover) search(ctx context.Context, values []interval.Interval) (Range, e
 }
 
 // extend adds to a piece the trap of the next attractor, which is given for the anchor.
-func (c cover) extend(ctx context.Context, found *Range, anchored simulate.Fate) error {
+func (c cover) extend(ctx context.Context, found *Range, anchored simulate.Fate, w wish) error {
 	fate, err := c.job.follow(c.job.Model.Narrow(found.Values).Middle(), anchored)
 	if err != nil {
 		return err
 	}
 	if found.piece == nil && fate.Kind == simulate.Rests {
-		var findings collocate.Findings
-		found.piece, findings, err = c.job.equilibriumTrap(ctx, found.Values, fate.Equilibrium, &c.shared)
-		found.verified = findings.Sweep.Verified
-		return err
+		return c.begin(ctx, found, fate.Equilibrium, w)
 	}
 	if found.piece == nil {
 		found.piece, err = theorem.NewPiece(c.job.Setting(), found.Values)
@@ -129,7 +157,23 @@ func (c cover) extend(ctx context.Context, found *Range, anchored simulate.Fate)
 	if err != nil {
 		return err
 	}
-	return c.job.addTrap(ctx, found.piece, fate)
+	_, err = c.job.addTrap(ctx, found.piece, fate, w)
+	return err
+}
+
+// begin makes a piece with the trap of an equilibrium. Where the anchor's metric does not serve, it fits another.
+func (c cover) begin(ctx context.Context, found *Range, e simulate.Equilibrium, w wish) (err error) {
+	var findings collocate.Findings
+	found.piece, findings, err = c.job.equilibriumTrap(ctx, found.Values, e, c.shared, w)
+	found.verified = findings.Sweep.Verified
+	if failure.Of(err) == nil || c.shared == nil || c.job.GivenMetric != nil {
+		return err
+	}
+	own := c.job
+	own.Round, own.Brief = nil, true
+	found.piece, _, err = own.equilibriumTrap(ctx, found.Values, e, nil, w)
+	found.verified = nil
+	return err
 }
 
 // hopeless reports whether a box, already small, fails even at single values:
@@ -139,7 +183,7 @@ func (c cover) hopeless(ctx context.Context, values []interval.Interval, depth i
 		return false
 	}
 	for _, share := range []float64{0.5, 0, 1} {
-		found, _ := c.search(ctx, pointIn(values, share))
+		found, _ := c.search(ctx, pointIn(values, share), c.job.wish(0))
 		if found.Failure == nil {
 			return false
 		}

@@ -7,11 +7,9 @@ import (
 
 	"example.com/contragen/runtime/internal/check/certificate"
 	"example.com/contragen/runtime/internal/check/theorem"
-	"example.com/contragen/runtime/internal/check/trap"
 	"example.com/contragen/runtime/internal/search/attractors"
 	"example.com/contragen/runtime/internal/search/collocate"
 	"example.com/contragen/runtime/internal/search/failure"
-	"example.com/contragen/runtime/internal/search/oval"
 	"example.com/contragen/runtime/internal/search/simulate"
 	"example.com/contragen/runtime/internal/search/tune"
 	"example.com/contragen/runtime/interval"
@@ -37,16 +35,18 @@ func (job Job) findTraps(ctx context.Context, goals [][]interval.Interval, r *Re
 		return traps, err
 	}
 	anchored, err := job.anchorTraps(ctx, r)
-	if job.Model.Ranges() == nil {
-		return start{pieces: []*theorem.Piece{anchored}, fits: job.fitsOf(r.Findings)}, err
-	}
+	traps = start{pieces: []*theorem.Piece{anchored}, fits: job.fitsOf(r.Findings)}
 	// Other parts of a range may prove where the anchor does not.
-	if err != nil && (failure.Of(err) == nil || job.All || job.AsksForGrid() && r.Metric == nil) {
+	if job.Model.Ranges() != nil && (err == nil || failure.Of(err) != nil && !job.All && (!job.AsksForGrid() || r.Metric != nil)) {
+		if err != nil {
+			anchored = nil
+		}
+		traps.pieces, err = job.coverRanges(ctx, r, anchored)
+	}
+	if err != nil {
 		return traps, err
 	}
-	traps.fits = job.fitsOf(r.Findings)
-	traps.pieces, err = job.coverRanges(ctx, r)
-	return traps, err
+	return traps, job.fastEnough(traps.pieces)
 }
 
 // checkRate refuses a rate that the linearisation does not have.
@@ -65,9 +65,12 @@ func (job Job) checkRate(found []simulate.Fate) error {
 // anchorTraps finds the traps for the anchor's parameter values. With All it
 // keeps in r.Attractors those that get one, and moves the others to r.Unproved.
 func (job Job) anchorTraps(ctx context.Context, r *Result) (piece *theorem.Piece, err error) {
-	ranges := r.Anchor.Ranges()
+	ranges, w := r.Anchor.Ranges(), job.wish(len(r.Attractors))
+	if ranges != nil {
+		w.peers = 0 // The pieces get traps of their own.
+	}
 	if !job.All {
-		piece, r.Findings, err = job.equilibriumTrap(ctx, ranges, *r.Target, nil)
+		piece, r.Findings, err = job.equilibriumTrap(ctx, ranges, *r.Target, nil, w)
 		return piece, err
 	}
 	seen := r.Attractors
@@ -78,12 +81,12 @@ func (job Job) anchorTraps(ctx context.Context, r *Result) (piece *theorem.Piece
 	}
 	for i, fate := range seen {
 		if i == 0 && job.AsksForGrid() && r.Target != nil {
-			piece, r.Findings, err = job.equilibriumTrap(ctx, ranges, *r.Target, nil)
+			piece, r.Findings, err = job.equilibriumTrap(ctx, ranges, *r.Target, nil, w)
 			if err != nil {
 				return nil, err
 			}
 		} else {
-			err = job.addTrap(ctx, piece, fate)
+			_, err = job.addTrap(ctx, piece, fate, w)
 		}
 		if err == nil {
 			r.Attractors = append(r.Attractors, fate)
@@ -100,27 +103,34 @@ func (job Job) anchorTraps(ctx context.Context, r *Result) (piece *theorem.Piece
 	return piece, nil
 }
 
-// addTrap gives an attractor a trap that needs no grid.
-func (job Job) addTrap(ctx context.Context, piece *theorem.Piece, fate simulate.Fate) error {
-	defer job.Timed("trap")()
-	var evidence trap.Evidence
-	var err error
+// addTrap gives an attractor a trap that needs no collocation, and says whether it is a corridor.
+func (job Job) addTrap(ctx context.Context, piece *theorem.Piece, fate simulate.Fate, w wish) (widened bool, err error) {
 	switch fate.Kind {
 	case simulate.Rests:
-		evidence, err = oval.Find(ctx, piece.Setting(), fate.Point, job.Spec.Rate)
+		widened, err = job.addEllipsoid(ctx, piece, fate.Point, w)
 	case simulate.Oscillates:
-		evidence, err = attractors.OrbitTrap(ctx, piece.Setting(), fate)
+		err = job.addOrbit(ctx, piece, fate)
 	default:
-		return &failure.Failure{Condition: failure.NoAttractor, Where: fate.Point, Reason: "it is neither an equilibrium nor a periodic orbit, and may be chaotic"}
-	}
-	if err == nil {
-		err = adopt(ctx, piece, evidence)
+		return false, &failure.Failure{Condition: failure.NoAttractor, Where: fate.Point, Reason: "it is neither an equilibrium nor a periodic orbit, and may be chaotic"}
 	}
 	if err == nil || ctx.Err() != nil {
-		return cause(ctx, err)
+		return widened, cause(ctx, err)
 	}
-	return &failure.Failure{Condition: failure.Contraction, Where: fate.Point, Reason: fmt.Sprintf("no trap was found at %s: %v", failure.Point(fate.Point), err),
+	why := &failure.Failure{Condition: failure.Contraction, Where: fate.Point, Reason: fmt.Sprintf("no trap was found at %s: %v", failure.Point(fate.Point), err),
 		Advice: "f must be defined and Lipschitz around the attractor, and its decay must stand out from rounding."}
+	if job.Spec.Rate > 0 {
+		why.Advice = "Ask for a lower --rate. " + why.Advice
+	}
+	return false, why
+}
+
+func (job Job) addOrbit(ctx context.Context, piece *theorem.Piece, fate simulate.Fate) error {
+	defer job.Timed("trap")()
+	evidence, err := attractors.OrbitTrap(ctx, piece.Setting(), fate)
+	if err != nil {
+		return err
+	}
+	return adopt(ctx, piece, evidence)
 }
 
 // cause returns why ctx has ended in place of an error that this may have caused.
@@ -131,65 +141,17 @@ func cause(ctx context.Context, err error) error {
 	return err
 }
 
-// equilibriumTrap returns a piece whose one attractor is an equilibrium. The
-// trap is the paper's K if that is asked for, and otherwise the larger of it and
-// an ellipsoid. A grid uses the metric of shared, if that is not nil.
-func (job Job) equilibriumTrap(ctx context.Context, ranges []interval.Interval, e simulate.Equilibrium, shared *collocate.Findings) (*theorem.Piece, collocate.Findings, error) {
-	if job.AsksForGrid() {
-		ctx, cancel := job.within(ctx, 1)
-		defer cancel()
-		return job.gridTrap(ctx, ranges, e, shared, 0)
+// fastEnough refuses traps that contract more slowly than the user asks.
+func (job Job) fastEnough(pieces []*theorem.Piece) error {
+	for _, piece := range pieces {
+		for _, t := range piece.Traps() {
+			if rate := t.Facts().Rate; rate < job.wish(0).rate {
+				return &failure.Failure{Condition: failure.Contraction, Advice: "Ask for a lower --rate.",
+					Reason: fmt.Sprintf("a trap contracts at a rate of %.3g, and %g is asked for", rate, job.Spec.Rate)}
+			}
+		}
 	}
-	round, err := theorem.NewPiece(job.Setting(), ranges)
-	if err != nil {
-		return nil, collocate.Findings{}, err
-	}
-	err = job.addTrap(ctx, round, restingAt(e))
-	if err != nil && failure.Of(err) == nil || job.All || job.Model.NoGrid() != "" || shared != nil && shared.Metric == nil {
-		return round, collocate.Findings{}, err
-	}
-	rival := 0x1p-1000
-	if err == nil {
-		rival = max(rival, round.Traps()[0].Facts().InvariantVolume)
-	}
-	// Most of the time is kept for what follows, and whatever stops the grid leaves the ellipsoid.
-	brief, cancel := job.within(ctx, 0.3)
-	defer cancel()
-	job.Round = nil
-	gridded, findings, gridErr := job.gridTrap(brief, ranges, e, shared, rival)
-	if gridErr == nil && gridded.Traps()[0].Facts().InvariantVolume > rival {
-		return gridded, findings, nil
-	}
-	return round, collocate.Findings{}, err
-}
-
-func (job Job) gridTrap(ctx context.Context, ranges []interval.Interval, e simulate.Equilibrium, shared *collocate.Findings, rival float64) (*theorem.Piece, collocate.Findings, error) {
-	piece, err := theorem.NewPiece(job.Setting(), ranges)
-	if err != nil {
-		return nil, collocate.Findings{}, err
-	}
-	search := job.Job
-	search.Model = piece.Setting().Model
-	var findings collocate.Findings
-	if shared == nil {
-		findings, err = search.Find(ctx, e, rival)
-	} else {
-		findings, err = search.Again(ctx, *shared, e.Point)
-	}
-	if err != nil {
-		return nil, findings, err
-	}
-	defer job.Timed("proof")()
-	return piece, findings, adopt(ctx, piece, findings.Trap)
-}
-
-// adopt checks a trap that was found, even if the time has run out since.
-func adopt(ctx context.Context, piece *theorem.Piece, evidence trap.Evidence) error {
-	err := piece.AddTrap(context.WithoutCancel(ctx), evidence)
-	if rejection, is := errors.AsType[*theorem.Rejection](err); is {
-		return failure.Rejected(rejection)
-	}
-	return err
+	return nil
 }
 
 // fitsOf returns the fitted functions, for --metric-from and --lyapunov-from.

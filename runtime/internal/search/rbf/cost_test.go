@@ -33,15 +33,15 @@ func bandFlops(envelope []int) float64 {
 
 func TestAFarTooLargeMatrixIsRefusedFromASample(t *testing.T) {
 	p := problem(2, nil, cubePoints(2, 1, 0.01), Shape{6, 4, 0.25})
-	p.MemoryLimit = 1 << 30
+	pool := parallel.Pool{MemoryLimit: 1 << 30}
 	// Every pair of points is within one support.
 	order := 3 * float64(len(p.Points)/2)
-	tooLarge, ok := errors.AsType[*parallel.MemoryError](p.fitsRoughly(true))
-	if !ok || float64(tooLarge.Need) < 3.9*order*order || float64(tooLarge.Need) > 4*order*order {
+	tooLarge, ok := errors.AsType[*parallel.MemoryError](p.fitsRoughly(pool, true))
+	if !ok || float64(tooLarge.Need) < 1.9*order*order || float64(tooLarge.Need) > 2.1*order*order {
 		t.Errorf("got %v for a dense matrix of order %v", tooLarge, order)
 	}
 	p.Shape.C = 80
-	if need, _ := p.cost(true); need > p.MemoryLimit || p.fitsRoughly(true) != nil {
-		t.Errorf("a matrix of %d bytes: %v", need, p.fitsRoughly(true))
+	if need, _ := p.cost(true); need > pool.MemoryLimit || p.fitsRoughly(pool, true) != nil {
+		t.Errorf("a matrix of %d bytes: %v", need, p.fitsRoughly(pool, true))
 	}
 }

@@ -22,7 +22,8 @@ func FitLyapunov(ctx context.Context, pool parallel.Pool, p Problem, delta float
 	if rhs == nil {
 		rhs = linear.Identity(p.Dim)
 	}
-	s, err := newSystem(p, false, rhs)
+	p.Rate = 0
+	s, err := newSystem(pool, p, false, rhs)
 	if err != nil {
 		return nil, err
 	}
@@ -53,7 +54,7 @@ func Assemble(ctx context.Context, pool parallel.Pool, p Problem, rhs []float64)
 	if !moderate(rhs) || !linear.PositiveDefinite(rhs, n) {
 		return nil, fmt.Errorf("rhs must be a symmetric positive definite %d × %d matrix, not %v", n, n, rhs)
 	}
-	s, err := newSystem(p, true, rhs)
+	s, err := newSystem(pool, p, true, rhs)
 	if err != nil {
 		return nil, err
 	}
@@ -90,11 +91,11 @@ type System struct {
 	assembled, factored bool
 }
 
-func newSystem(p Problem, metric bool, c []float64) (*System, error) {
+func newSystem(pool parallel.Pool, p Problem, metric bool, c []float64) (*System, error) {
 	if err := p.validate(); err != nil {
 		return nil, err
 	}
-	if err := p.fitsRoughly(metric); err != nil {
+	if err := p.fitsRoughly(pool, metric); err != nil {
 		return nil, err
 	}
 	trend, err := p.linearised(c)
@@ -107,7 +108,8 @@ func newSystem(p Problem, metric bool, c []float64) (*System, error) {
 	}
 	z := usable.x.stretched(p.origin(), p.Scale, p.Shape.C)
 	s := &System{problem: p, metric: metric, width: p.width(metric), order: cheapestOrdering(z), trend: trend}
-	if s.matrix, err = p.newMatrix(s.order.envelope(s.width)); err != nil {
+	s.matrix, err = p.newMatrix(pool, s.order.envelope(s.width))
+	if err != nil {
 		return nil, err
 	}
 	s.sites = usable.pick(s.order.points)
@@ -116,13 +118,14 @@ func newSystem(p Problem, metric bool, c []float64) (*System, error) {
 	return s, nil
 }
 
-func (p Problem) newMatrix(envelope []int) (matrix, error) {
+func (p Problem) newMatrix(pool parallel.Pool, envelope []int) (matrix, error) {
 	size := cholesky.EnvelopeBytes
 	if p.Generic {
 		size = bandBytes
 	}
-	if need := size(envelope); p.MemoryLimit > 0 && need > p.MemoryLimit {
-		return nil, p.tooLarge("the collocation matrix", need)
+	err := pool.Reserve("the collocation matrix", size(envelope), fewerPoints)
+	if err != nil {
+		return nil, err
 	}
 	if p.Generic {
 		return newBand(envelope), nil

@@ -216,9 +216,9 @@ func TestDegenerateProblems(t *testing.T) {
 		if _, err := FitLyapunov(t.Context(), fastest(), p, 0, nil); !errors.Is(err, ErrNoPoints) {
 			t.Errorf("V for f = 0: %v", err)
 		}
-		p.MemoryLimit = 1000
+		_, err := fitMetric(t.Context(), parallel.Pool{MemoryLimit: 1000}, p, nil)
 		need, _ := p.cost(true)
-		if tooLarge, ok := errors.AsType[*parallel.MemoryError](fit(p)); !ok || tooLarge.Need != need {
+		if tooLarge, ok := errors.AsType[*parallel.MemoryError](err); !ok || tooLarge.Need < need {
 			t.Errorf("got %v, want a need of %d bytes", tooLarge, need)
 		}
 	}

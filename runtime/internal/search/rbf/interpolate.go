@@ -61,7 +61,9 @@ type interpolantScratch struct {
 	from, to []float64
 }
 
-func newInterpolant(ctx context.Context, pool parallel.Pool, f *Function, g grid.Grid, vertices grid.Block, factors grid.Index) (grid.Source, error) {
+// Interpolate returns the values of a smooth function with width components on a block of g's vertices.
+// It samples the function on a grid whose steps are longer by the factors, one of which is above 1.
+func Interpolate(ctx context.Context, pool parallel.Pool, g grid.Grid, vertices grid.Block, factors grid.Index, width int, sample func(coarse grid.Grid) grid.Source) (grid.Source, error) {
 	p := &interpolant{isa: pool.ISA, factors: factors}
 	p.scratch = parallel.PerWorker(pool, func() *interpolantScratch { return new(interpolantScratch) })
 	for r := g.Dim - 1; r >= 0; r-- {
@@ -71,7 +73,8 @@ func newInterpolant(ctx context.Context, pool parallel.Pool, f *Function, g grid
 		}
 	}
 	var err error
-	if p.coarse, err = grid.Store(ctx, pool, newSummation(pool, f, g), p.stencil(vertices), f.Width); err != nil {
+	p.coarse, err = grid.Store(ctx, pool, sample(g), p.stencil(vertices), width)
+	if err != nil {
 		return nil, err
 	}
 	return p, nil

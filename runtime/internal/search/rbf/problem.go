@@ -27,8 +27,8 @@ type Problem struct {
 	// Equilibrium, if not nil, asks to fit only the difference from the
 	// solution for the linearisation there.
 	Equilibrium []float64
-	// MemoryLimit bounds the bytes of the matrix, unless it is 0.
-	MemoryLimit int
+	// Rate is a ν for a metric to contract at: Df + νI takes the place of Df.
+	Rate float64
 }
 
 // The ways in which a well-formed problem can fail.
@@ -41,10 +41,10 @@ var (
 
 // fitsRoughly refuses a matrix that is far too large, before the work of sorting
 // many points. It counts the pairs within one support among a sample.
-func (p Problem) fitsRoughly(metric bool) error {
+func (p Problem) fitsRoughly(pool parallel.Pool, metric bool) error {
 	const samples = 1024
 	all := cloud{p.Dim, p.Points}
-	if p.MemoryLimit == 0 || all.count() < 32*samples {
+	if all.count() < 32*samples {
 		return nil
 	}
 	// A lattice would alias an even sample.
@@ -61,15 +61,14 @@ func (p Problem) fitsRoughly(metric bool) error {
 		}
 	}
 	perSample := float64(all.count()*p.width(metric)) / samples
-	if need := int(8 * float64(pairs) * perSample * perSample); pairs > 64 && need/2 > p.MemoryLimit {
-		return p.tooLarge("the non-zero entries of the collocation matrix alone", need)
+	if pairs <= 64 {
+		return nil
 	}
-	return nil
+	// Half of the estimate is surely needed.
+	return pool.Reserve("the non-zero entries of the collocation matrix alone", int(4*float64(pairs)*perSample*perSample), fewerPoints)
 }
 
-func (p Problem) tooLarge(what string, need int) error {
-	return &parallel.MemoryError{What: what, Need: need, Limit: p.MemoryLimit, Advice: "use fewer points, or a larger c"}
-}
+const fewerPoints = "use fewer points, or a larger c"
 
 func (p Problem) validate() error {
 	if err := p.Shape.Validate(p.Dim); err != nil {
@@ -119,7 +118,7 @@ func (p Problem) origin() []float64 {
 	return slices.Clone(p.Points[:p.Dim])
 }
 
-// jacobian writes f and Df at x for the system in u.
+// jacobian writes f and Df + νI at x for the system in u.
 func (p Problem) jacobian(kernels system.Kernels, x, f, df []float64) {
 	kernels.Jacobian(x, f, df)
 	for i, scale := range p.Scale {
@@ -127,6 +126,7 @@ func (p Problem) jacobian(kernels system.Kernels, x, f, df []float64) {
 		for j, other := range p.Scale {
 			df[i*p.Dim+j] *= other / scale
 		}
+		df[i*p.Dim+i] += p.Rate
 	}
 }
 

@@ -34,7 +34,7 @@ func (f *Function) Sample(ctx context.Context, pool parallel.Pool, g grid.Grid, 
 		pool.ISA = system.Portable
 	}
 	if factors, pays := f.coarsening(g); pays && how == Interpolated && vertices.Count() > 0 {
-		return newInterpolant(ctx, pool, f, g, vertices, factors)
+		return Interpolate(ctx, pool, g, vertices, factors, f.Width, func(coarse grid.Grid) grid.Source { return newSummation(pool, f, coarse) })
 	}
 	return newSummation(pool, f, g), context.Cause(ctx)
 }

@@ -91,7 +91,30 @@ func (m *Mask) CountIn(b Block) int {
 }
 
 // Covers reports whether all of b is in the set.
-func (m *Mask) Covers(b Block) bool { return m.CountIn(b) == b.Count() }
+func (m *Mask) Covers(b Block) bool {
+	empty, inside := false, true
+	for r := range b.Dim {
+		empty, inside = empty || b.Lo[r] >= b.Hi[r], inside && m.Block.Lo[r] <= b.Lo[r] && b.Hi[r] <= m.Block.Hi[r]
+	}
+	return empty || inside && m.covers(&b, 0, 0)
+}
+
+// covers looks at the part of b whose earlier axes have given an offset.
+func (m *Mask) covers(b *Block, axis, offset int) bool {
+	offset = offset*(m.Block.Hi[axis]-m.Block.Lo[axis]) + b.Lo[axis] - m.Block.Lo[axis]
+	end := offset + b.Hi[axis] - b.Lo[axis]
+	for ; axis < b.Dim-1 && offset < end; offset++ {
+		if !m.covers(b, axis+1, offset) {
+			return false
+		}
+	}
+	for ; offset < end; offset += 64 {
+		if count := min(end-offset, 64); m.Run(offset, count) != LowBits(count) {
+			return false
+		}
+	}
+	return true
+}
 
 // AddBlock adds all of b, which lies in the mask's block.
 func (m *Mask) AddBlock(b Block) {

@@ -1,0 +1,77 @@
+package quadrature
+
+import (
+	"errors"
+	"math"
+
+	"example.com/contragen/runtime/internal/check/model"
+	"example.com/contragen/runtime/system"
+)
+
+// byDimension holds one choice for each number of variables.
+type byDimension [system.MaxGridDimension + 1]float64
+
+// The cells along an axis of the first grid, of the last, and of the last of a thorough search.
+// On that one the metric takes up to 250 MB.
+var (
+	coarsestSide = byDimension{1: 256, 48, 16, 11, 8, 6}
+	finestSide   = byDimension{1: 1024, 256, 48, 26, 12, 6}
+	thoroughSide = byDimension{1: 1 << 16, 2048, 160, 40, 18, 9}
+)
+
+// boxSeconds is the budget for the boxes of a quick search. They take about five times that, as each step looks up its cells.
+var boxSeconds = byDimension{1: 0.003, 0.006, 0.12, 0.3, 0.3, 0.3}
+
+// The budgets for the grids, and the most for the boxes of a thorough search.
+const quickGrids, thoroughGrids, thoroughBoxes = 1.5, 20, 2.5
+
+// mostSteps limits the quadrature from one vertex. A system that needs more is too stiff or too lightly damped for a grid.
+const mostSteps = 1 << 13
+
+var errSpent = errors.New("the budget is spent")
+
+// budget is the work that a search may still do, in estimated seconds on one core. It depends on the model alone.
+type budget struct {
+	coarsest, finest int
+	grids, boxes     float64
+	// cell is the cost of checking one.
+	cell float64
+	dim  int
+}
+
+func newBudget(m *model.Model, thorough bool, jobs int) budget {
+	n, share := float64(m.Dim), 1/float64(max(jobs, 1))
+	b := budget{
+		coarsest: int(coarsestSide[m.Dim]), finest: int(finestSide[m.Dim]), dim: m.Dim,
+		grids: quickGrids * share, boxes: min(boxSeconds[m.Dim], boxSeconds[system.MaxGridDimension]*share),
+		cell: 1e-9 * (1.5*math.Gamma(n+1)*n*n + n*float64(len(m.Tape().Nodes))),
+	}
+	if thorough {
+		b.finest = max(int(thoroughSide[m.Dim]*math.Pow(share, 1/n)), b.finest)
+		b.grids, b.boxes = thoroughGrids*share, max(min(80*boxSeconds[m.Dim], thoroughBoxes)*share, b.boxes)
+	}
+	return b
+}
+
+// finer returns the side of a grid with about four times the cells, or else the finest.
+func (b *budget) finer(side int) int {
+	growth := math.Pow(4, 1/float64(b.dim))
+	if next := float64(side) * growth; next*math.Sqrt(growth) < float64(b.finest) {
+		return int(math.Round(next))
+	}
+	return b.finest
+}
+
+// spend pays for a round whose quadrature has a number of terms in each step, or returns errSpent.
+func (b *budget) spend(p plan, terms int) error {
+	// A term serves sixteen lanes, and few solutions take all the steps that they may.
+	const term, meanShare, stencil = 0.06e-9, 0.5, 6
+	n := float64(b.dim)
+	samples := math.Pow(float64(p.side/coarsening(p.side)+stencil), n)
+	cost := b.cell*math.Pow(float64(p.side), n) + samples*meanShare*float64(p.limit*terms)*term
+	if cost > b.grids || p.limit > mostSteps {
+		return errSpent
+	}
+	b.grids -= cost
+	return nil
+}
