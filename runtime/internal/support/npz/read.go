@@ -94,7 +94,11 @@ func GetAtMost[T Element](r *Reader, name string, limit int, shape ...int) []T {
 	if r.Reserve(name); r.err != nil {
 		return nil
 	}
-	values, err := read[T](r.entries[name], limit, shape)
+	var values []T
+	err := read[T](r.entries[name], limit, shape, func(length int, fill func([]T) error) error {
+		values = parallel.Allocate[T](length)
+		return fill(values)
+	})
 	if err != nil {
 		r.Reject(name, err)
 		return nil
@@ -103,56 +107,81 @@ func GetAtMost[T Element](r *Reader, name string, limit int, shape ...int) []T {
 	return values
 }
 
-func read[T Element](entry *zip.File, limit int, shape []int) ([]T, error) {
+// Stream hands a flat array to visit a chunk at a time, and returns its length. What visit saw is void if r then has an error.
+func Stream[T Element](r *Reader, name string, limit int, visit func(start int, values []T) error) (length int) {
+	if r.err != nil {
+		return 0
+	}
+	r.Reject(name, read[T](r.entries[name], limit, []int{Any}, func(total int, fill func([]T) error) (err error) {
+		buffer := make([]T, min(total, chunk/8))
+		for length < total && err == nil {
+			values := buffer[:min(len(buffer), total-length)]
+			if err = fill(values); err == nil {
+				err = visit(length, values)
+			}
+			length += len(values)
+		}
+		return err
+	}))
+	return length
+}
+
+// read checks an entry's header, lets take fetch all its values, and checks their sum.
+func read[T Element](entry *zip.File, limit int, shape []int, take func(length int, fill func([]T) error) error) error {
 	if entry == nil {
-		return nil, errors.New("it is missing")
+		return errors.New("it is missing")
 	}
 	stream, err := entry.Open()
 	if err != nil {
-		return nil, plain(err)
+		return plain(err)
 	}
 	defer func() { _ = stream.Close() }()
 	sum := crc32.NewIEEE()
 	summed := io.TeeReader(stream, sum)
 	h, start, err := readHeader(summed)
 	if err != nil {
-		return nil, plain(err)
+		return plain(err)
 	}
 	code, size := describe[T]()
 	length := count(h.shape)
 	switch held := int(entry.UncompressedSize64) - start; {
 	case h.code != code:
-		return nil, fmt.Errorf("it has the type %.20q, and must have %q", h.code, code)
+		return fmt.Errorf("it has the type %.20q, and must have %q", h.code, code)
 	case !slices.EqualFunc(h.shape, shape, func(got, want int) bool { return got == want || want == Any }):
-		return nil, fmt.Errorf("it has the shape %.100s, and must have %s", tuple(h.shape), tuple(shape))
+		return fmt.Errorf("it has the shape %.100s, and must have %s", tuple(h.shape), tuple(shape))
 	case h.fortran && len(shape) > 1:
-		return nil, errors.New("it is in Fortran order: save it through numpy.ascontiguousarray")
+		return errors.New("it is in Fortran order: save it through numpy.ascontiguousarray")
 	case length > limit:
-		return nil, fmt.Errorf("it has the shape %s, and the limit is %d values", tuple(h.shape), limit)
+		return fmt.Errorf("it has the shape %s, and the limit is %d values", tuple(h.shape), limit)
 	case held < length*size:
-		return nil, fmt.Errorf("it is truncated: %d bytes do not fill the shape %s", held, tuple(h.shape))
+		return fmt.Errorf("it is truncated: %d bytes do not fill the shape %s", held, tuple(h.shape))
 	case held > length*size:
-		return nil, fmt.Errorf("its %d bytes are too many for the shape %s", held, tuple(h.shape))
+		return fmt.Errorf("its %d bytes are too many for the shape %s", held, tuple(h.shape))
 	}
 	if entry.UncompressedSize64 > trustedRatio*entry.CompressedSize64+chunk {
 		if err := measure(entry); err != nil {
-			return nil, plain(err)
+			return plain(err)
 		}
 	}
-	values := parallel.Allocate[T](length)
-	for part := range slices.Chunk(memory(values), chunk) {
-		if _, err := io.ReadFull(summed, part); err != nil {
-			return nil, plain(err)
+	err = take(length, func(values []T) error {
+		for part := range slices.Chunk(memory(values), chunk) {
+			if _, err := io.ReadFull(summed, part); err != nil {
+				return plain(err)
+			}
 		}
+		return nil
+	})
+	if err != nil {
+		return err
 	}
 	// archive/zip compares checksums only at the end of the stream, and not at all if the stored one is 0.
 	if _, err := io.Copy(io.Discard, stream); err != nil {
-		return nil, plain(err)
+		return plain(err)
 	}
 	if sum.Sum32() != entry.CRC32 {
-		return nil, plain(zip.ErrChecksum)
+		return plain(zip.ErrChecksum)
 	}
-	return values, nil
+	return nil
 }
 
 // measure fails unless an entry has the size that it claims.

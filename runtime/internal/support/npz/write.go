@@ -28,39 +28,51 @@ func NewWriter(w io.Writer) *Writer {
 
 // Put adds an array. With no shape it is a scalar.
 func Put[T Element](w *Writer, name string, values []T, shape ...int) {
-	if w.err == nil && count(shape) != len(values) {
-		w.err = fmt.Errorf("entry %q: %d values do not fill the shape %s", name, len(values), tuple(shape))
-	}
-	if w.err == nil {
-		code, _ := describe[T]()
-		w.err = w.put(name, header{code: code, shape: shape}.encode(), memory(values))
-	}
+	PutStream(w, name, func(add func([]T) error) error { return add(values) }, shape...)
 }
 
-func (w *Writer) put(name string, head, data []byte) error {
+// PutStream adds an array whose values come from produce, in any number of calls of add.
+func PutStream[T Element](w *Writer, name string, produce func(add func([]T) error) error, shape ...int) {
+	if w.err != nil {
+		return
+	}
+	code, size := describe[T]()
+	entry, err := w.begin(name, header{code: code, shape: shape}.encode(), count(shape)*size)
+	added := 0
+	if err == nil {
+		err = produce(func(values []T) error {
+			added += len(values)
+			for part := range slices.Chunk(memory(values), chunk) {
+				if _, err := entry.Write(part); err != nil {
+					return err
+				}
+			}
+			return nil
+		})
+	}
+	if err == nil && added != count(shape) {
+		err = fmt.Errorf("entry %q: %d values do not fill the shape %s", name, added, tuple(shape))
+	}
+	w.err = err
+}
+
+// begin starts an entry that is to hold so many bytes after its head.
+func (w *Writer) begin(name string, head []byte, bytes int) (io.Writer, error) {
 	if w.names[name] {
-		return fmt.Errorf("entry %q is written twice", name)
+		return nil, fmt.Errorf("entry %q is written twice", name)
 	}
 	w.names[name] = true
-	if w.size += len(head) + len(data); w.size > MaxBytes {
-		return fmt.Errorf("entry %q brings the file to %s, and the limit is %s", name, parallel.Bytes(w.size), parallel.Bytes(MaxBytes))
+	if w.size += len(head) + bytes; w.size > MaxBytes {
+		return nil, fmt.Errorf("entry %q brings the file to %s, and the limit is %s", name, parallel.Bytes(w.size), parallel.Bytes(MaxBytes))
 	}
 	const firstDay = 1<<5 | 1 // 1 January 1980, where zip dates begin
 	info := &zip.FileHeader{Name: name + suffix, Method: zip.Store}
 	info.ModifiedDate = firstDay //nolint:staticcheck // Modified would add a second time stamp to every entry.
 	entry, err := w.archive.CreateHeader(info)
-	if err != nil {
-		return err
+	if err == nil {
+		_, err = entry.Write(head)
 	}
-	if _, err := entry.Write(head); err != nil {
-		return err
-	}
-	for part := range slices.Chunk(data, chunk) {
-		if _, err := entry.Write(part); err != nil {
-			return err
-		}
-	}
-	return nil
+	return entry, err
 }
 
 // Close ends the file, and returns the first error. It leaves the underlying writer open.
