@@ -228,6 +228,21 @@ func TestBadRequests(t *testing.T) {
 
 	v.definition.Settings.Spacing = 0.05
 	v.refuses([]string{"solve", dir, "--shards", "2"}, "other settings")
-	v.definition.Generator = "99.0.0"
-	v.refuses([]string{"merge", dir}, "plan.npz", "99.0.0")
+}
+
+// Release 0.1.0 wrote the sample for planar, with solve --shards 2 --vertices 60 and shard.
+func TestFormat1StillMerges(t *testing.T) {
+	v, dir := verifier{t, planar()}, t.TempDir()
+	v.definition.Generator, v.definition.Settings.GrowthSteps = "99.0.0", 0
+	v.must(os.CopyFS(dir, os.DirFS("testdata/format1")))
+	if report, _ := v.run(0, "solve", dir, "--shards", "2", "--vertices", "60", "--json"); !strings.Contains(report, "already_solved") {
+		t.Errorf("solve printed %s", report)
+	}
+	v.run(0, "merge", dir, "--no-grow", "--no-plots")
+	v.run(0, "check", filepath.Join(dir, "certificate.npz"))
+
+	// A job that the release began can be finished.
+	v.must(os.Remove(shardFile(dir, 1)))
+	v.run(0, "shard", dir, "1")
+	v.run(0, "merge", dir, "--no-grow", "--no-plots")
 }

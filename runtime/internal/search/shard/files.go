@@ -94,8 +94,6 @@ func readPlan(dir string, d *system.Definition) (*Plan, error) {
 	}
 	if r := p.Request; r.Hash != d.Hash {
 		return nil, fmt.Errorf("%s is for other equations, those of %s with hash %.12s, and this verifier has hash %.12s: use that verifier, or another folder", path, r.Name, r.Hash, d.Hash)
-	} else if r.Generator != d.Generator {
-		return nil, fmt.Errorf("%s is from contragen %s, and this verifier from %s: use that verifier, or another folder", path, r.Generator, d.Generator)
 	}
 	dim := len(d.Variables)
 	p.metric, p.lyapunov = getFit(file, metricPrefix, dim, system.Entries(dim)), getFit(file, lyapunovPrefix, dim, 1)
