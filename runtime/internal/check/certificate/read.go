@@ -30,6 +30,17 @@ func ReadFrom(name string, source io.ReaderAt, size int64) (*Certificate, error)
 	return start(file).certificate()
 }
 
+// ReadWith is ReadFrom with another way to load each attractor's boxes, piece by piece. Version 1 does not use it.
+func ReadWith(name string, source io.ReaderAt, size int64, load func(r *npz.Reader, prefix string, dim int) reach.Evidence) (*Certificate, error) {
+	file, err := npz.NewReader(name, source, size)
+	if err != nil {
+		return nil, err
+	}
+	r := start(file)
+	r.loadReach = load
+	return r.certificate()
+}
+
 // ReadFits reads only what reuse needs, and skips the vertex values and the boxes.
 func ReadFits(path string) (System, Fits, error) {
 	file, err := npz.Open(path)
@@ -46,6 +57,8 @@ type reader struct {
 	version int64
 	text    text
 	dim     int
+	// loadReach, if not nil, stands in for reach.Load.
+	loadReach func(r *npz.Reader, prefix string, dim int) reach.Evidence
 }
 
 func start(file *npz.Reader) *reader {
@@ -61,7 +74,10 @@ func start(file *npz.Reader) *reader {
 }
 
 func (r *reader) certificate() (*Certificate, error) {
-	r.Reserve(r.Names()...)
+	if r.loadReach == nil {
+		r.Reserve(r.Names()...)
+		r.loadReach = reach.Load
+	}
 	c := &Certificate{System: r.text.system(), All: r.text.All, Shared: make([]Volumes, 1), Fits: r.fits()}
 	for i := range c.System.Networks {
 		c.System.Networks[i].Weights = npz.Get[float64](r.Reader, weightsEntry(i), npz.Any)
@@ -93,7 +109,7 @@ func (r *reader) attractor(prefix string) (a Attractor) {
 		a.Trap = gridtrap.LoadVersion1(r.Reader, prefix, r.dim, r.text.Bound)
 		a.Reach = reach.FromVersion1(npz.GetAtMost[uint64](r.Reader, prefix+"boxes", maxVersion1Boxes, npz.Any))
 	} else {
-		a.Trap, a.Reach = loadTrap(r.Reader, prefix, r.dim), reach.Load(r.Reader, prefix+"reach_", r.dim)
+		a.Trap, a.Reach = loadTrap(r.Reader, prefix, r.dim), r.loadReach(r.Reader, prefix+"reach_", r.dim)
 		a.Required, a.Displaced = r.carried(prefix+"required"), r.carried(prefix+"displaced")
 		r.scalars(prefix, a.Claim.periodScalars())
 		r.scalars(prefix, a.Claim.robustnessScalars())

@@ -11,6 +11,13 @@ import (
 
 // Write writes c as an .npz file. Equal certificates give equal bytes.
 func (c *Certificate) Write(w io.Writer) error {
+	return c.WriteWith(w, func(file *npz.Writer, prefix string, piece, attractor int) {
+		c.Pieces[piece].Attractors[attractor].Reach.Store(file, prefix)
+	})
+}
+
+// WriteWith is Write with another way to store each attractor's boxes.
+func (c *Certificate) WriteWith(w io.Writer, storeReach func(file *npz.Writer, prefix string, piece, attractor int)) error {
 	if err := c.checkWritable(); err != nil {
 		return err
 	}
@@ -37,7 +44,9 @@ func (c *Certificate) Write(w io.Writer) error {
 	for i, p := range c.Pieces {
 		npz.PutIntervals(file, piecePrefix(i)+"ranges", p.Ranges)
 		for j, a := range p.Attractors {
-			putAttractor(file, piecePrefix(i)+attractorPrefix(j), a)
+			prefix := piecePrefix(i) + attractorPrefix(j)
+			putAttractor(file, prefix, a)
+			storeReach(file, prefix+"reach_", i, j)
 		}
 	}
 	npz.PutGroup(file, metricFit, c.Fits.Metric)
@@ -66,7 +75,6 @@ func (c *Certificate) checkWritable() error {
 func putAttractor(file *npz.Writer, prefix string, a Attractor) {
 	npz.PutText(file, prefix+"trap", a.Trap.Kind())
 	a.Trap.Store(file, prefix)
-	a.Reach.Store(file, prefix+"reach_")
 	putCarried(file, prefix+"required", a.Required)
 	putCarried(file, prefix+"displaced", a.Displaced)
 	putScalars(file, prefix, a.Claim.scalars())

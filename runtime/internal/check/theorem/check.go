@@ -33,7 +33,11 @@ func RejectMalformed(err error) error {
 // Check proves a certificate's claim again, on the certificate's own domain.
 // An error is a *Rejection, unless ctx has ended or memory has run out.
 func Check(ctx context.Context, whole trap.Setting, c *certificate.Certificate) (*Theorem, error) {
-	t, err := Establish(ctx, whole, c)
+	return check(ctx, whole, c, nil)
+}
+
+func check(ctx context.Context, whole trap.Setting, c *certificate.Certificate, vouch voucher) (*Theorem, error) {
+	t, err := establish(ctx, whole, c, vouch)
 	if err != nil {
 		return nil, err
 	}
@@ -46,13 +50,17 @@ func Check(ctx context.Context, whole trap.Setting, c *certificate.Certificate) 
 
 // Establish proves what it can from a certificate's evidence, and trusts none of its figures.
 func Establish(ctx context.Context, whole trap.Setting, c *certificate.Certificate) (*Theorem, error) {
+	return establish(ctx, whole, c, nil)
+}
+
+func establish(ctx context.Context, whole trap.Setting, c *certificate.Certificate, vouch voucher) (*Theorem, error) {
 	if err := SameSystem(whole, c.System); err != nil {
 		return nil, err
 	}
 	whole.Domain = c.Domain
 	var pieces []*Piece
 	for i, stored := range c.Pieces {
-		p, err := establishPiece(ctx, whole, stored)
+		p, err := establishPiece(ctx, whole, stored, i, vouch)
 		if err != nil && len(c.Pieces) > 1 {
 			return nil, fmt.Errorf("piece %d: %w", i, err)
 		} else if err != nil {
@@ -74,15 +82,19 @@ func SameSystem(whole trap.Setting, stored certificate.System) error {
 	return nil
 }
 
-func establishPiece(ctx context.Context, whole trap.Setting, stored certificate.Piece) (*Piece, error) {
+func establishPiece(ctx context.Context, whole trap.Setting, stored certificate.Piece, index int, vouch voucher) (*Piece, error) {
 	p, err := NewPiece(whole, stored.Ranges)
 	if err != nil {
 		return nil, err
 	}
 	for j, a := range stored.Attractors {
 		err := p.AddTrap(ctx, a.Trap)
+		switch {
+		case err != nil:
+		case vouch != nil:
+			err = rejected(ctx, vouch(p, index, j))
 		// Without boxes the trap's own volume usually says enough, and costs less.
-		if err == nil && (a.Reach.Boxes() > 0 || !(a.Claim.Basin < p.parts[j].volumes().Basin)) {
+		case a.Reach.Boxes() > 0 || !(a.Claim.Basin < p.parts[j].volumes().Basin):
 			err = p.SetReach(ctx, j, a.Reach)
 		}
 		if err == nil {

@@ -32,6 +32,8 @@ type part struct {
 	trap     trap.Trap
 	// basin is nil if no boxes were added.
 	basin *reach.Basin
+	// vouched is the volume that receipts prove in the domain, of which basin may be only a part.
+	vouched float64
 }
 
 // maxCoordinate keeps the domain's cuts and volumes from overflowing.
@@ -127,7 +129,7 @@ func (a *part) volumes() certificate.Volumes {
 	facts := a.trap.Facts()
 	volumes := certificate.Volumes{Invariant: facts.InvariantVolume, Basin: facts.OuterVolume}
 	if a.basin != nil {
-		volumes.Basin = max(volumes.Basin, a.basin.Volume())
+		volumes.Basin = max(volumes.Basin, a.basin.Volume(), a.vouched)
 	}
 	return volumes
 }

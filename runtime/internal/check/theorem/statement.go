@@ -2,6 +2,7 @@ package theorem
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"example.com/contragen/runtime/internal/check/certificate"
@@ -17,7 +18,7 @@ func (t *Theorem) Statement() []string {
 	} else {
 		lines = append(lines, t.describeAll()...)
 	}
-	return append(lines, t.describeCarried()...)
+	return slices.Concat(lines, t.describeCarried(), t.describeTrust())
 }
 
 // Subject returns the lines that name a system as it was written.

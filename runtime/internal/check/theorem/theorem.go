@@ -27,6 +27,8 @@ type Theorem struct {
 	pieces      []*Piece
 	// shared holds, for each attractor, the volumes that all pieces have in common.
 	shared []certificate.Volumes
+	// receipts counts the tasks on whose word the boxes are taken.
+	receipts int
 }
 
 // Rejection says why evidence does not prove a claim.
@@ -96,6 +98,9 @@ func (t *Theorem) volumeInDomain(attractor int) float64 {
 	var basins []*reach.Basin
 	for _, p := range t.pieces {
 		basins = append(basins, p.parts[attractor].boxes(t.whole.Domain))
+	}
+	if len(basins) == 1 {
+		return max(basins[0].Volume(), t.pieces[0].parts[attractor].vouched)
 	}
 	return reach.Shared(basins...)
 }

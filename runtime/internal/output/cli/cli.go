@@ -31,16 +31,17 @@ var errNotProved = errors.New("not proved")
 
 type commandLine struct {
 	flags
-	Prove   proveCommand  `cmd:"" default:"withargs" help:"Prove that there is one exponentially stable equilibrium, and which states reach it. This is the default."`
-	Metric  metricCommand `cmd:"" help:"Fit a contraction metric and check it on every cell, and stop there."`
-	Check   checkCommand  `cmd:"" help:"Prove the claim of a certificate again, with no search."`
-	Query   queryCommand  `cmd:"" help:"Say which points of a CSV file a certificate proves to be in the basin."`
-	Solve   solveCommand  `cmd:"" help:"Start a proof in shards: fit the metric and V once, and store them in a folder."`
-	Shard   shardCommand  `cmd:"" help:"Check one shard of the grids, unless it is finished."`
-	Merge   mergeCommand  `cmd:"" help:"Join the shards, and finish the proof."`
-	Slurm   slurmCommand  `cmd:"" help:"Submit solve, the shards and merge as Slurm jobs, or whichever of them are unfinished."`
-	Bench   benchCommand  `cmd:"" help:"Time the specialized kernels against the generic ones, phase by phase, and confirm that they agree."`
-	Version versionFlag   `help:"Print the system, its hash and the generator's version."`
+	Prove  proveCommand  `cmd:"" default:"withargs" help:"Prove that there is one exponentially stable equilibrium, and which states reach it. This is the default."`
+	Metric metricCommand `cmd:"" help:"Fit a contraction metric and check it on every cell, and stop there."`
+	Check  checkCommand  `cmd:"" help:"Prove the claim of a certificate again, with no search."`
+	Query  queryCommand  `cmd:"" help:"Say which points of a CSV file a certificate proves to be in the basin."`
+	Solve  solveCommand  `cmd:"" help:"Start a proof in shards: fit the metric and V once, and store them in a folder."`
+	Shard  shardCommand  `cmd:"" help:"Check one shard of the grids, unless it is finished."`
+	Merge  mergeCommand  `cmd:"" help:"Join the shards, and finish the proof."`
+	Slurm  slurmCommand  `cmd:"" help:"Submit solve, the shards and merge as Slurm jobs, or whichever of them are unfinished."`
+	basinCommands
+	Bench   benchCommand `cmd:"" help:"Time the specialized kernels against the generic ones, phase by phase, and confirm that they agree."`
+	Version versionFlag  `help:"Print the system, its hash and the generator's version."`
 }
 
 // session is one invocation.

@@ -133,11 +133,12 @@ func (s *session) planned(dir string) (*shard.Plan, pipeline.Job, error) {
 	return plan, job, err
 }
 
-// stepReport is the JSON object of solve, shard and slurm. Its keys are public: see docs/cluster.md.
+// stepReport is the JSON object of a step on a cluster that ends in no theorem. Its keys are public: see docs/cluster.md.
 type stepReport struct {
 	Status   string             `json:"status"`
 	Plan     string             `json:"plan,omitempty"`
-	Shards   int                `json:"shards"`
+	Shards   int                `json:"shards,omitempty"`
+	Parts    int                `json:"parts,omitempty"`
 	Shard    *int               `json:"shard,omitempty"`
 	Cells    int                `json:"cells,omitempty"`
 	Verified *int               `json:"cells_verified,omitempty"`

@@ -17,23 +17,42 @@ import (
 type slurmCommand struct {
 	solveCommand
 	mergeFlags
-	Sbatch      sbatchOptions `placeholder:"OPTION" help:"Give sbatch an option for every job, such as --sbatch --time=30. May be repeated."`
+	slurmFlags
 	SbatchMerge sbatchOptions `placeholder:"OPTION" help:"Give sbatch an option for the merge alone, such as --sbatch-merge --mem=64G. May be repeated."`
-	DryRun      bool          `help:"Write the scripts and print the sbatch commands, but submit nothing."`
+}
+
+// slurmFlags are those of the commands that submit jobs.
+type slurmFlags struct {
+	Sbatch sbatchOptions `placeholder:"OPTION" help:"Give sbatch an option for every job, such as --sbatch --time=30. May be repeated."`
+	DryRun bool          `help:"Write the scripts and print the sbatch commands, but submit nothing."`
+}
+
+// makeAbsolute changes those paths that are given, since the jobs start in another folder.
+func makeAbsolute(dir *string, others ...*string) (err error) {
+	*dir, err = filepath.Abs(*dir)
+	for _, path := range others {
+		if *path != "" && err == nil {
+			*path, err = filepath.Abs(*path)
+		}
+	}
+	return err
+}
+
+func indicesBelow(count int) []int {
+	indices := make([]int, count)
+	for i := range indices {
+		indices[i] = i
+	}
+	return indices
 }
 
 func (c *slurmCommand) Run(s *session) error {
 	_, plan, err := c.find(s)
+	if err == nil {
+		err = makeAbsolute(&c.Dir, &c.Out, &c.MetricFrom, &c.LyapunovFrom)
+	}
 	if err != nil {
 		return err
-	}
-	// The jobs start in another folder.
-	for _, path := range []*string{&c.Dir, &c.Out, &c.MetricFrom, &c.LyapunovFrom} {
-		if *path != "" || path == &c.Dir {
-			if *path, err = filepath.Abs(*path); err != nil {
-				return err
-			}
-		}
 	}
 	if c.Out != "" {
 		err = atomicfile.Try(c.Out, certificateFile, reportFile)
@@ -41,18 +60,28 @@ func (c *slurmCommand) Run(s *session) error {
 			return fmt.Errorf("--out: %w", err)
 		}
 	}
-	batch := shard.Batch{
-		Dir: c.Dir, Shards: c.Shards, Plan: plan, SolveFlags: c.flagsOfSolve(s), MergeFlags: c.flagsOfMerge(s),
-		Options: c.Sbatch, MergeOptions: c.SbatchMerge, Certificate: filepath.Join(cmp.Or(c.Out, c.Dir), certificateFile),
+	var pending []shard.Step
+	if plan == nil {
+		solve := append([]string{"solve", ".", fmt.Sprint("--shards=", c.Shards)}, c.flagsOfSolve(s)...)
+		pending = []shard.Step{shard.Single("solve", solve...), shard.Array("shard", indicesBelow(c.Shards), "shard", ".")}
+	} else if indices := plan.Unfinished(); indices != nil {
+		pending = []shard.Step{shard.Array("shard", indices, "shard", ".")}
 	}
+	batch := shard.Batch{Dir: c.Dir, MergeOptions: c.SbatchMerge, Certificate: filepath.Join(cmp.Or(c.Out, c.Dir), certificateFile)}
+	return c.submit(s, batch, pending, shard.Single("merge", append([]string{"merge", "."}, c.flagsOfMerge(s)...)...), stepReport{Shards: c.Shards})
+}
+
+// submit hands a chain to Slurm, and prints r with what was done.
+func (c slurmFlags) submit(s *session, batch shard.Batch, pending []shard.Step, last shard.Step, r stepReport) error {
 	if s.Threads > 0 {
-		batch.Options = append([]string{fmt.Sprint("--cpus-per-task=", s.Threads)}, c.Sbatch...)
+		batch.Options = []string{fmt.Sprint("--cpus-per-task=", s.Threads)}
 	}
-	steps, err := batch.Prepare()
+	batch.Options = append(batch.Options, c.Sbatch...)
+	steps, err := batch.Prepare(pending, last)
 	if err != nil {
 		return err
 	}
-	r := stepReport{Status: "submitted", Shards: c.Shards, Jobs: steps}
+	r.Status, r.Jobs = "submitted", steps
 	var lines []string
 	switch {
 	case steps == nil:
@@ -70,7 +99,7 @@ func (c *slurmCommand) Run(s *session) error {
 		for _, step := range steps {
 			lines = append(lines, strings.TrimSpace(step.Name+" "+step.Array)+": job "+step.Job)
 		}
-		lines = append(lines, "The logs go to "+filepath.Join(c.Dir, "slurm")+". If a job fails, run this command again.")
+		lines = append(lines, "The logs go to "+filepath.Join(batch.Dir, "slurm")+". If a job fails, run this command again.")
 	}
 	return s.printStep(r, strings.Join(lines, "\n"))
 }
@@ -84,6 +113,14 @@ func (l *flagList) add(given bool, flag string) {
 	}
 }
 
+func (s *session) modelFlags() flagList {
+	l := flagList{"--kernels=" + s.Kernels}
+	for _, setting := range s.Set {
+		l = append(l, "--set="+setting)
+	}
+	return l
+}
+
 func (c *slurmCommand) limits(s *session) (l flagList) {
 	l.add(c.TimeLimit > 0, fmt.Sprint("--time-limit=", time.Duration(c.TimeLimit)))
 	l.add(c.MemoryLimit > 0, fmt.Sprintf("--memory-limit=%dB", c.MemoryLimit))
@@ -92,10 +129,7 @@ func (c *slurmCommand) limits(s *session) (l flagList) {
 }
 
 func (c *slurmCommand) flagsOfSolve(s *session) flagList {
-	l := append(c.limits(s), "--bound="+c.Bound, "--kernels="+s.Kernels)
-	for _, setting := range s.Set {
-		l = append(l, "--set="+setting)
-	}
+	l := append(append(c.limits(s), "--bound="+c.Bound), s.modelFlags()...)
 	l.add(c.Vertices != nil, "--vertices="+strings.ReplaceAll(strings.Trim(fmt.Sprint(c.Vertices), "[]"), " ", ","))
 	l.add(c.Direct, "--direct")
 	l.add(c.MetricFrom != "", "--metric-from="+c.MetricFrom)

@@ -17,6 +17,7 @@ type Report struct {
 	Status        string             `json:"status,omitempty"`
 	Failure       *shortfall         `json:"failure,omitempty"`
 	System        subject            `json:"system"`
+	Receipts      int                `json:"receipts,omitempty"`
 	Trap          string             `json:"trap,omitempty"`
 	Contraction   *contraction       `json:"contraction,omitempty"`
 	InvariantSet  *invariantSet      `json:"invariant_set,omitempty"`

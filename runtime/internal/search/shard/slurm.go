@@ -16,41 +16,45 @@ import (
 	"example.com/contragen/templates"
 )
 
-// receipt is where a merge that proves its claim leaves a copy of its script.
-const receipt = "slurm/merge.done"
-
-// Batch is a proof in shards as Slurm jobs.
+// Batch is a chain of Slurm jobs.
 type Batch struct {
 	// Dir is an absolute path that all nodes see.
-	Dir    string
-	Shards int
-	// Plan is nil if the solve is still to come.
-	Plan *Plan
-	// SolveFlags and MergeFlags are for the verifier.
-	SolveFlags, MergeFlags []string
-	// Options are for every call of sbatch. MergeOptions follow them for the merge.
+	Dir string
+	// Options are for every call of sbatch. MergeOptions follow them for the last step.
 	Options, MergeOptions []string
-	// Certificate is the file that a successful merge leaves.
+	// Certificate is the file that is there once the last step has succeeded.
 	Certificate string
 }
 
 // Step is one call of sbatch. It waits for the step before it.
 type Step struct {
 	Name string `json:"step"`
-	// Array lists the shards, for the step that checks them.
+	// Array lists the tasks of a job array.
 	Array string `json:"array,omitempty"`
 	// Job is Slurm's number, once the step is submitted.
 	Job string `json:"job,omitempty"`
 	// Command submits the step from a shell that has submitted those before it.
 	Command string `json:"command"`
 
-	options []string
-	script  string
+	// arguments are the verifier's, for the shell.
+	arguments string
+	options   []string
+	script    string
+}
+
+// Single returns a step that runs the verifier once. Its name is one for a shell's variable.
+func Single(name string, arguments ...string) Step {
+	return Step{Name: name, arguments: quote(arguments...)}
+}
+
+// Array returns a step that runs the verifier for each of some ascending indices, which follows the arguments.
+func Array(name string, indices []int, arguments ...string) Step {
+	return Step{Name: name, Array: ranges(indices), arguments: quote(arguments...) + ` "$SLURM_ARRAY_TASK_ID"`}
 }
 
 // Prepare writes the scripts and a copy of this program into the folder, and
-// returns the steps that are unfinished.
-func (b Batch) Prepare() ([]Step, error) {
+// returns the pending steps and the last one, unless that is all there is and has succeeded.
+func (b Batch) Prepare(pending []Step, last Step) ([]Step, error) {
 	common, commonErr := sortOptions(b.Options)
 	merge, mergeErr := sortOptions(b.MergeOptions)
 	err := cmp.Or(commonErr, mergeErr, checkEnvironment())
@@ -63,33 +67,32 @@ func (b Batch) Prepare() ([]Step, error) {
 	if common.wait || merge.wait {
 		merge.plain = append(merge.plain, "--wait")
 	}
-	scripts := map[string]string{
-		"solve": b.script("solve", quote(slices.Concat([]string{"solve", ".", fmt.Sprint("--shards=", b.Shards)}, b.SolveFlags)...)),
-		"shard": b.script("shard", `shard . "$SLURM_ARRAY_TASK_ID"`),
-		"merge": b.script("merge", quote(slices.Concat([]string{"merge", "."}, b.MergeFlags)...)) + `cat "$0" > ` + receipt + "\n",
-	}
-	steps := b.unfinished(scripts["merge"])
-	if steps == nil {
+	// A last step that succeeds leaves a copy of its script.
+	done := "slurm/" + last.Name + ".done"
+	lastScript := b.script(last) + `cat "$0" > ` + done + "\n"
+	if pending == nil && b.finished(done, lastScript) {
 		return nil, nil
 	}
+	steps := append(slices.Clone(pending), last)
 	err = os.MkdirAll(filepath.Join(b.Dir, "slurm"), 0o777)
 	if err != nil {
 		return nil, err
 	}
-	err = os.Remove(filepath.Join(b.Dir, receipt))
+	err = os.Remove(filepath.Join(b.Dir, done))
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
 	for i := range steps {
 		step := &steps[i]
+		script := b.script(*step)
+		step.options = append(logOptions(b.Dir, step.logName()), common.plain...)
+		if i == len(pending) {
+			script, step.options = lastScript, append(step.options, merge.plain...)
+		}
 		step.script = filepath.Join(b.Dir, "slurm", step.Name+".sh")
-		err = writeProgram(step.script, []byte(scripts[step.Name]))
+		err = writeProgram(step.script, []byte(script))
 		if err != nil {
 			return nil, err
-		}
-		step.options = append(logOptions(b.Dir, logName(step.Name)), common.plain...)
-		if step.Name == "merge" {
-			step.options = append(step.options, merge.plain...)
 		}
 		// Of two options with one name sbatch takes the later, so the ones that the chain needs come last.
 		step.options = append(step.options, "--parsable", "--chdir="+b.Dir)
@@ -105,17 +108,10 @@ func (b Batch) Prepare() ([]Step, error) {
 	return steps, b.copyVerifier()
 }
 
-func (b Batch) unfinished(mergeScript string) (steps []Step) {
-	if b.Plan == nil {
-		steps = []Step{{Name: "solve"}, {Name: "shard", Array: fmt.Sprint("0-", b.Shards-1)}}
-	} else if indices := b.Plan.Unfinished(); indices != nil {
-		steps = []Step{{Name: "shard", Array: ranges(indices)}}
-	} else if done, _ := os.ReadFile(filepath.Join(b.Dir, receipt)); string(done) == mergeScript {
-		if _, err := os.Stat(b.Certificate); err == nil {
-			return nil
-		}
-	}
-	return append(steps, Step{Name: "merge"})
+func (b Batch) finished(done, script string) bool {
+	copied, _ := os.ReadFile(filepath.Join(b.Dir, done))
+	_, err := os.Stat(b.Certificate)
+	return string(copied) == script && err == nil
 }
 
 // after returns the options to wait for a job. Without the second, its failure would leave this one queued for ever.
@@ -124,20 +120,20 @@ func after(job string) []string {
 }
 
 // logName returns the pattern from which Slurm names a step's log.
-func logName(step string) string {
-	if step == "shard" {
-		return "shard-%A_%a"
+func (step Step) logName() string {
+	if step.Array != "" {
+		return step.Name + "-%A_%a"
 	}
-	return step + "-%j"
+	return step.Name + "-%j"
 }
 
-func (b Batch) script(step, arguments string) string {
+func (b Batch) script(step Step) string {
 	enter := "cd " + quote(b.Dir)
 	if unspeakable(b.Dir) {
-		log := strings.NewReplacer("%j", "${SLURM_JOB_ID}", "%A", "${SLURM_ARRAY_JOB_ID}", "%a", "${SLURM_ARRAY_TASK_ID}").Replace(logName(step))
+		log := strings.NewReplacer("%j", "${SLURM_JOB_ID}", "%A", "${SLURM_ARRAY_JOB_ID}", "%a", "${SLURM_ARRAY_TASK_ID}").Replace(step.logName())
 		enter += fmt.Sprintf("\nexec >\"slurm/%s.log\" 2>&1", log)
 	}
-	return strings.NewReplacer("{{step}}", step, "{{log}}", logName(step), "{{enter}}", enter, "{{arguments}}", arguments).Replace(templates.Slurm)
+	return strings.NewReplacer("{{step}}", step.Name, "{{log}}", step.logName(), "{{enter}}", enter, "{{arguments}}", step.arguments).Replace(templates.Slurm)
 }
 
 // copyVerifier gives the jobs a program that outlasts a cache, on a file system that they see.

@@ -12,7 +12,7 @@ import (
 type chainOptions struct {
 	// plain options go to sbatch as they are.
 	plain []string
-	// throttle is the "%N" that ends the array of shards.
+	// throttle is the "%N" that ends each array.
 	throttle string
 	// wait is for the last job.
 	wait bool
@@ -41,7 +41,7 @@ func sortOptions(options []string) (sorted chainOptions, err error) {
 		case arrayOption.MatchString(option):
 			sorted.throttle = throttle.FindString(option)
 			if sorted.throttle == "" {
-				return sorted, fmt.Errorf("the sbatch option %s: --shards sets the array; to run at most N shards at once, give --array=%%N", option)
+				return sorted, fmt.Errorf("the sbatch option %s: --shards or --parts sets the array; to run at most N tasks at once, give --array=%%N", option)
 			}
 		case noJobOption.MatchString(option):
 			return sorted, fmt.Errorf("with the option %s sbatch would not submit the scripts; --dry-run shows what is submitted", option)

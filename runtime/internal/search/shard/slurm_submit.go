@@ -42,7 +42,7 @@ func Submit(ctx context.Context, steps []Step, stderr io.Writer) error {
 func (step Step) refusal(cause error, queued []string) error {
 	err := fmt.Errorf("sbatch did not take the %s job: %w", step.Name, cause)
 	if step.Array != "" {
-		err = fmt.Errorf("%w; if the array %s is at fault, use at most MaxArraySize shards", err, step.Array)
+		err = fmt.Errorf("%w; if the array %s is at fault, use at most MaxArraySize shards or parts", err, step.Array)
 	}
 	if queued != nil {
 		err = fmt.Errorf("%w; the jobs before it are queued, and \"scancel %s\" removes them", err, strings.Join(queued, " "))

@@ -127,6 +127,48 @@ func TestSlurmSubmitsWhatIsUnfinished(t *testing.T) {
 	expect(call("merge", "", "--mem=8G"))
 }
 
+func TestSlurmGrowsAndReplaysWhatIsUnfinished(t *testing.T) {
+	v := verifier{t, planar()}
+	take := v.fakeSlurm()
+	t.Chdir(t.TempDir())
+	v.run(0, "--set", "g=(5 + 1)", "--out", "seed", "--no-plots")
+	// submit wants steps and their arrays, and runs the first so many of them.
+	submit := func(rounds, toRun int, want ...string) {
+		t.Helper()
+		v.run(0, "slurm-basin", "seed/certificate.npz", "job", "--set", "g=(5 + 1)", "--parts", "2", "--work", "2ms", "--rounds", strconv.Itoa(rounds))
+		var got []string
+		for i, call := range take() {
+			step, tasks := strings.TrimSuffix(filepath.Base(call[len(call)-1]), ".sh"), []int{0}
+			if array, is := strings.CutPrefix(call[min(2, len(call)-1)], "--array="); is {
+				step, tasks = step+" "+array, map[string][]int{"0-1": {0, 1}, "0": {0}, "1": {1}}[array]
+			}
+			if waits := slices.Contains(call, fmt.Sprint("--dependency=afterok:10", i)); waits != (i > 0) {
+				t.Errorf("sbatch got %q", call)
+			}
+			for _, task := range tasks {
+				if i < toRun {
+					v.runJob(call, task)
+				}
+			}
+			got = append(got, step)
+		}
+		if !slices.Equal(got, want) {
+			t.Fatalf("submitted %q, want %q", got, want)
+		}
+	}
+	submit(0, 2, "replay 0-1", "conclude")
+	submit(0, 0)
+	submit(2, 1, "grow1 0-1", "grow2 0-1", "join", "replay 0-1", "conclude")
+	v.must(os.WriteFile("job/round-001-part-00001.npz", []byte("PK"), 0o666))
+	submit(2, 2, "grow1 1", "grow2 0-1", "join", "replay 0-1", "conclude")
+	submit(2, 2, "join", "replay 0-1", "conclude")
+	v.must(os.Remove("job/receipt-00000-of-00002.npz"))
+	submit(2, 2, "replay 0", "conclude")
+	submit(2, 0)
+	submit(3, 0, "grow3 0-1", "join", "replay 0-1", "conclude")
+	v.refuses([]string{"slurm-basin", "seed/certificate.npz", "job", "--set", "g=(5 + 1)", "--parts", "2", "--rounds=-1"}, "no round -1")
+}
+
 func TestSlurmErrors(t *testing.T) {
 	v := verifier{t, planar()}
 	v.fakeSlurm()

@@ -129,6 +129,26 @@ for dir in '100%j' 'back\slash %j'; do
 	[ ${#logs[@]} = 4 ] || fail "the solve or the merge ran as an array"
 done
 
+echo "== A basin is grown in rounds and replayed in parts, after a task is cancelled"
+./verifier prove --vertices 300 --time-limit 2 --no-plots --out seed >seed.txt
+basin() { ./verifier slurm-basin seed/certificate.npz "$PWD/basin %j" --parts 3 --rounds 2 --work 0.2s "$@" | tee submitted; }
+basin --sbatch --hold
+scancel "$(job_of grow1)_1"
+scontrol release "$(job_of grow1)"
+for step in grow2 join replay conclude; do scontrol release "$(job_of $step)" 2>/dev/null || true; done
+await "the queue to drain" queue_is_empty
+[ "$(state_of "$(job_of conclude)")" = CANCELLED ] || fail "the conclusion was not cancelled"
+basin --sbatch --wait
+grep -q '^grow1 1:' submitted || fail "more than part 1 of round 1 was submitted"
+concluded="basin %j/slurm/conclude-$(job_of conclude).log"
+grep -q 'rests on the receipts' "$concluded" || fail "the result does not say what it rests on"
+./verifier check "basin %j/certificate.npz" >checked.txt
+volume_in() { sed -n 's/^Every state in a set of volume at least \([^ ]*\) .*/\1/p' "$1"; }
+[ "$(volume_in checked.txt)" = "$(volume_in "$concluded")" ] || fail "check proves another volume"
+awk "BEGIN { exit !($(volume_in checked.txt) > $(volume_in seed.txt)) }" || fail "the basin has not grown"
+basin
+grep -q '^nothing to submit' submitted || fail "a finished basin was submitted again"
+
 echo "== An array beyond MaxArraySize is an error"
 if ./verifier slurm wide --shards 21 --sbatch --hold 2>&1 | tee submitted; then
 	fail "it was taken"
