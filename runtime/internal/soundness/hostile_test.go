@@ -113,7 +113,10 @@ func TestForgedCertificatesAreRejected(t *testing.T) {
 
 		{"the whole domain as a box", "box 1", func(_ cert, p piece) { list(p, 1) }},
 		{"the box 0", "box 1", func(_ cert, p piece) { list(p, 0) }},
-		{"a box twice", "box 2", func(_ cert, p piece) { list(p, good, good) }},
+		{"a box that rests on its copy", "box 1", func(c cert, p piece) {
+			outside := boxAround(c.Domain, []float64{1.5, 0}, 20)
+			list(p, outside, outside)
+		}},
 		{"a box outside the basin", "box 2", func(c cert, p piece) { list(p, good, boxAround(c.Domain, []float64{1.5, 0}, 20)) }},
 		{"a box that only some parameters attract", "box 2", func(c cert, p piece) {
 			list(p, good, boxAround(c.Domain, []float64{1.001, 0}, 30))

@@ -1,6 +1,7 @@
 package theorem
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -62,7 +63,7 @@ func IsState(box []interval.Interval) bool {
 }
 
 // Printable returns a box inside a given one, whose ends are still inside as their shortest decimals.
-// A side that holds no such decimal is left as it is, and names one float.
+// A side that holds no such decimal is left as it is.
 func Printable(box []interval.Interval) []interval.Interval {
 	inner := slices.Clone(box)
 	for r, side := range box {
@@ -72,6 +73,16 @@ func Printable(box []interval.Interval) []interval.Interval {
 		}
 	}
 	return inner
+}
+
+// innerSpan prints an interval inside x, with all the digits of its ends if no shorter decimals are inside.
+func innerSpan(x interval.Interval) string {
+	lo, hi := decimalInside(x.Lo, 1), decimalInside(x.Hi, -1)
+	if lo <= hi {
+		return span(interval.Interval{Lo: lo, Hi: hi})
+	}
+	const allDigits = 767
+	return fmt.Sprintf("[%.*g, %.*g]", allDigits, x.Lo, allDigits, x.Hi)
 }
 
 // decimalInside returns the float of a short decimal that is at x or just to one side of it.

@@ -80,9 +80,11 @@ func kindOf(claim certificate.Claim) string {
 
 func span(x interval.Interval) string { return fmt.Sprintf("[%s, %s]", Exact(x.Lo), Exact(x.Hi)) }
 
-func (t *Theorem) sides(box []interval.Interval) (items []string) {
+func (t *Theorem) sides(box []interval.Interval) []string { return t.sidesAs(span, box) }
+
+func (t *Theorem) sidesAs(format func(interval.Interval) string, box []interval.Interval) (items []string) {
 	for r, side := range box {
-		items = append(items, t.whole.Model.Definition.Variables[r]+" in "+span(side))
+		items = append(items, t.whole.Model.Definition.Variables[r]+" in "+format(side))
 	}
 	return items
 }
@@ -154,7 +156,7 @@ func (t *Theorem) describeCarried() (lines []string) {
 			states++
 		} else {
 			lines = append(lines, "Every state of this required box converges:")
-			lines = append(lines, listing("all with", t.sides(Printable(box)))...)
+			lines = append(lines, listing("all with", t.sidesAs(innerSpan, box))...)
 		}
 	}
 	if states == 1 {
@@ -166,7 +168,11 @@ func (t *Theorem) describeCarried() (lines []string) {
 		lines = append(lines, fmt.Sprintf("Not proved: %d of the states and boxes that the spec requires.", unmet))
 	}
 	if displacements := t.Displacements(); displacements != nil {
-		lines = append(lines, "From the equilibrium, each variable alone may be set to any of these values, and the solution returns:")
+		from := "the equilibrium"
+		if t.Attractors() > 1 {
+			from = "attractor 1"
+		}
+		lines = append(lines, "From "+from+", each variable alone may be set to any of these values, and the solution returns:")
 		lines = append(lines, indented(t.sides(displacements))...)
 	}
 	return lines

@@ -70,3 +70,15 @@ func TestFiguresAreTrueAsPrinted(t *testing.T) {
 		}
 	}
 }
+
+func TestANarrowSideIsPrintedInFull(t *testing.T) {
+	for want, side := range map[string]interval.Interval{
+		"[0.1, 0.1]": {Lo: math.Nextafter(0.1, 0), Hi: 0.1},
+		"[0.5, 0.5]": interval.Point(0.5),
+		"[0.1000000000000000055511151231257827021181583404541015625, 0.1000000000000000055511151231257827021181583404541015625]": interval.Point(0.1),
+	} {
+		if got := innerSpan(side); got != want {
+			t.Errorf("%v is printed as %s, want %s", side, got, want)
+		}
+	}
+}

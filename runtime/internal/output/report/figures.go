@@ -48,7 +48,7 @@ func (r *Report) addEquilibrium(t *theorem.Theorem, claim certificate.Claim) {
 }
 
 func (r *Report) addAttractors(t *theorem.Theorem) {
-	r.Basin.Share = t.Assigned()
+	r.Basin.Share, r.Basin.Box = t.Assigned(), t.Certificate.Domain
 	for j := range t.Attractors() {
 		claim := t.Weakest(j)
 		a := attractor{Kind: "equilibrium", Trap: trapOf(t.Certificate, j), Enclosure: ends(claim.Enclosure), Rate: claim.Rate, Basin: basin{Volume: claim.Basin}}

@@ -70,10 +70,11 @@ type invariantSet struct {
 }
 
 type basin struct {
-	Volume         float64 `json:"volume"`
-	SublevelVolume float64 `json:"sublevel_volume,omitempty"`
-	Share          float64 `json:"share,omitempty"`
-	Estimate       float64 `json:"estimate,omitempty"`
+	Volume         float64      `json:"volume"`
+	SublevelVolume float64      `json:"sublevel_volume,omitempty"`
+	Share          float64      `json:"share,omitempty"`
+	Box            [][2]float64 `json:"box,omitempty"`
+	Estimate       float64      `json:"estimate,omitempty"`
 }
 
 type enclosure struct {
