@@ -159,13 +159,17 @@ func At(s float64) (t Moment) {
 	return t
 }
 
-// At encloses the values at one time. The sum rounds by less than 2⁻⁴⁵·wave + 2u·|sum|.
-func (x Model) At(t *Moment) interval.Ball {
-	sum := 0.0
+// Near returns the polynomial in s at one time. It errs by less than 2⁻⁴⁵·wave + 2u·|sum|.
+func (x *Model) Near(t *Moment) (sum float64) {
 	for k := 1; k < len(x.time); k++ {
 		sum += float64(x.time[k] * t[k])
 	}
-	sum += x.time[0]
+	return sum + x.time[0]
+}
+
+// At encloses the values at one time.
+func (x Model) At(t *Moment) interval.Ball {
+	sum := x.Near(t)
 	return interval.Ball{Mid: sum, Rad: float64((x.rad + x.tilt + float64(0x1p-44*x.wave) + float64(2*u*math.Abs(sum)) + tiny) * grow)}
 }
 

@@ -23,6 +23,7 @@ type segment struct {
 	*Piece
 	Bounds
 	outline
+	start, middle, end landmark
 	// While |z| is within the radius examined, it stays below the solution of u′ = Growth·u + Defect,
 	// which is monotone, and takes u to factor·u + gain.
 	factor, gain interval.Interval
@@ -89,6 +90,7 @@ func (g *segment) examine(e *Evidence, s trap.Setting, i int) (err error) {
 	}
 	g.factor, g.gain = g.passage(g.Growth)
 	g.outline = newOutline(g.Piece)
+	g.start, g.middle, g.end = newLandmark(g.Piece, -1), newLandmark(g.Piece, 0), newLandmark(g.Piece, 1)
 	return nil
 }
 
@@ -112,6 +114,7 @@ func (g *segment) narrow() {
 // fitRadii goes backwards round the loop, and finds for each piece the |z| from which solutions stay within
 // the radius examined and reach the next piece within its own such bound. It returns the
 // bound on the first section, and whether that is as large as was assumed at the end.
+// The invariant set K is |z| ≤ min(examined, the solution of u′ = Growth·u + Defect that ends at exit). It holds all |z| ≤ radius.
 func (t *tube) fitRadii(examined []float64) (entry float64, invariant bool) {
 	entry, assumed := math.Inf(1), 0.0
 	for range 2 {

@@ -22,7 +22,7 @@ func (t *tube) Holds(set shape.Set) bool {
 	for _, side := range set.Hull() {
 		centre = append(centre, side.Mid)
 	}
-	i, s, found := t.locate(centre)
+	i, s, found := t.locate(centre, 1e-3)
 	return found && t.sweep(set, i, s, 1) && t.sweep(set, i, s, -1)
 }
 
@@ -31,6 +31,7 @@ func (t *tube) Holds(set shape.Set) bool {
 //
 // If x = γ(s) + E(s)z and |s - c| ≤ h, Taylor's formula for γ and E around c gives
 // |U(c)(x - γ(c))| ≥ (1 - torsion·h)|z| - curvature·h²/2.
+// Between pieces R's first row jumps only by a positive factor, as E is continuous and g₀ > 0 on both sides.
 func (t *tube) sweep(set shape.Set, i int, s, direction float64) bool {
 	n := len(t.segments[0].path)
 	// The first half holds the section's centre, and the second a row of R.
@@ -94,7 +95,7 @@ func (t *tube) Metric(x []float64) [][]float64 {
 	if !t.Contains(trap.Invariant, x) {
 		return nil
 	}
-	i, s, _ := t.locate(x)
+	i, s, _ := t.locate(x, 1e-9)
 	inverse, metric := t.segments[i].inverse.at(s), make([][]float64, len(x))
 	for r := range metric {
 		metric[r] = make([]float64, len(x))

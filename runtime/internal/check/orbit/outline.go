@@ -53,7 +53,8 @@ func newOutline(p *Piece) (o outline) {
 }
 
 // describe finds the boxes around the orbit and the tube, and the volume of the pieces that lie in the domain.
-// No state has two sets of coordinates in K, so the pieces' volumes add up. The Jacobian
+// No state has two sets of coordinates in K: both would follow one solution, and so tend to the same point of the
+// orbit (loopsOnce), near which coordinates are unique. So the pieces' volumes add up. The Jacobian
 // is |det F|·(1 + kz), and kz integrates to 0 over a ball.
 func (t *tube) describe(domain [][2]float64) {
 	count, n := len(t.segments), len(t.segments[0].path)
