@@ -2,6 +2,7 @@ package bound
 
 import (
 	"math"
+	"math/big"
 	"math/rand/v2"
 	"testing"
 
@@ -93,6 +94,40 @@ func TestNormIsAnUpperBoundAndClose(t *testing.T) {
 		norm := Exact(m).Norm()
 		if !exceeds(norm) || exceeds(norm*(1-1e-4)) {
 			t.Errorf("order %d: the norm is not just below %g", n, norm)
+		}
+	}
+}
+
+func TestNormCoversTheRadii(t *testing.T) {
+	// All of the radius is in one column or one row, where its norm is 2, and it points along the midpoint.
+	column := dense.Of(4, func(_, j int) float64 { return float64(1 - min(j, 1)) })
+	for _, m := range []dense.Matrix{column, column.Transposed()} {
+		if norm := (Matrix{m, m}).Norm(); norm < 4 || norm > 4.001 {
+			t.Errorf("the norm of %v, give or take as much, is %g", m, norm)
+		}
+	}
+}
+
+func TestProductsHoldInExactArithmetic(t *testing.T) {
+	random := rand.New(rand.NewPCG(4, 4))
+	for _, n := range []int{1, 2, 5, 16} {
+		// Products of the least entries underflow, and a matrix cancels with its inverse.
+		for _, scale := range []float64{1, 1e-160} {
+			a := graded(random, n, 1e3)
+			b, rad := a.Inverse().Scaled(scale), Abs(graded(random, n, 1)).Scaled(scale)
+			a = a.Scaled(scale)
+			for got, factor := range map[*Matrix]exact.Matrix{
+				new(Product(a, b)):           exact.Of(b),
+				new(Matrix{b, rad}.After(a)): exact.Of(b).Plus(exact.Number(1), exact.Of(rad)),
+			} {
+				for i, row := range exact.Of(a).Mul(factor).Plus(exact.Number(-1), exact.Of(got.Mid)) {
+					for j, off := range row {
+						if new(big.Rat).Abs(off).Cmp(exact.Number(got.Rad[i][j])) > 0 {
+							t.Fatalf("order %d, scale %g: entry %d, %d is not in %v", n, scale, i, j, got.At(i, j))
+						}
+					}
+				}
+			}
 		}
 	}
 }

@@ -14,6 +14,7 @@ import (
 	"example.com/contragen/runtime/internal/fixture/setting"
 	"example.com/contragen/runtime/internal/support/dense"
 	"example.com/contragen/runtime/internal/support/npz"
+	"example.com/contragen/runtime/system"
 )
 
 func passes(t *testing.T, s trap.Setting, e *ellipsoid.Evidence) bool {
@@ -94,6 +95,44 @@ func TestRateOfAStiffLinearSystemHoldsInExactArithmetic(t *testing.T) {
 		}
 		if proved.Facts().InvariantVolume != math.Ldexp(1, n) {
 			t.Errorf("%d states: K has the volume %v, and should hold the domain", n, proved.Facts().InvariantVolume)
+		}
+	}
+}
+
+// For x′ = -x + |x|²·x the basin is |x| < 1, and the ball |x| ≤ r contracts at the rate 1 - 3r², in any dimension.
+func TestThresholdsOfABallInManyDimensions(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 2))
+	for _, n := range []int{2, 16, 32} {
+		f, square := make([]string, n), "-1"
+		for k := range f {
+			square += " + " + setting.Variable(k) + "^2"
+		}
+		for k := range f {
+			f[k] = setting.Variable(k) + "*(" + square + ")"
+		}
+		check := conditions(setting.Of(t, f, -1, 1, ""))
+		_, turn := dense.Of(n, func(_, _ int) float64 { return random.NormFloat64() }).Symmetric().Eigen(1e-15)
+		ball := func(radius, outer float64) bool {
+			return check(&ellipsoid.Evidence{Centre: make([]float64, n), Axes: turn.Scaled(radius), Outer: outer / radius, Rate: 0.25})
+		}
+		// The bounds add up the terms of |x|² one by one, which costs a power of n.
+		least := 0.3 / float64(n)
+		if ball(0.5001, 0.5001) || ball(1e-3, 1.0001) || !ball(least, 2*least) {
+			t.Errorf("%d states: too large a ball passes, or one of radius %g fails", n, least)
+		}
+	}
+}
+
+// The term with the kink feeds the oscillation while y > 0. At k = 0.1 it beats the damping.
+func TestAKinkThroughTheEquilibrium(t *testing.T) {
+	s := setting.Of(t, []string{"-0.01*x + y", "-0.01*y - x + k*(y + abs(y))"}, -1, 1, "k = 0.001")
+	setting.Trap(t, s, []float64{0, 0})
+	check := conditions(setting.For(t, s.Model.Definition, system.Binding{Name: "k", Formula: "0.1"}))
+	for stretch := 0.5; stretch < 2; stretch *= 1.1 {
+		for lean := -0.5; lean < 0.5; lean += 0.05 {
+			if check(&ellipsoid.Evidence{Centre: []float64{0, 0}, Axes: dense.Matrix{{1, lean}, {0, stretch}}, Outer: 1, Rate: 1e-9}) {
+				t.Fatalf("an unstable equilibrium has a trap of stretch %g and lean %g", stretch, lean)
+			}
 		}
 	}
 }

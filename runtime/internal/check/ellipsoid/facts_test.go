@@ -104,6 +104,29 @@ func TestWhatIsSaidToLieInsideDoesInExactArithmetic(t *testing.T) {
 	}
 }
 
+// These axes are so nearly dependent that their computed inverse is wrong in the third digit.
+func TestContainsAllowsForAPoorInverse(t *testing.T) {
+	random, s := rand.New(rand.NewPCG(2, 2)), sink(t, 2)
+	for range 10 {
+		a, b, c := 1+random.Float64(), 1+random.Float64(), 1+random.Float64()
+		e := &ellipsoid.Evidence{Centre: []float64{0, 0}, Axes: dense.Matrix{{a, b}, {c * a, c * b * (1 + 1e-13)}}, Outer: 1, Rate: 0.1}
+		proved, q := establish(t, s, e), exact.Of(e.Axes).Mul(exact.Of(e.Axes).Transposed())
+		for range 20 {
+			sin, cos := math.Sincos(7 * random.Float64())
+			for radius := 0.9; radius < 1.02; radius += 0.001 {
+				x := e.Axes.Apply([]float64{radius * sin, radius * cos})
+				inside := proved.Contains(trap.Invariant, x) || proved.Holds(shape.Box{{Mid: x[0]}, {Mid: x[1]}})
+				if inside && radius > 0.98 && !q.Plus(exact.Number(-1), exact.Column(x).Mul(exact.Of([][]float64{x}))).Definite() {
+					t.Fatalf("%v is outside the ellipsoid with the axes %v", x, e.Axes)
+				}
+			}
+		}
+		if !proved.Contains(trap.Invariant, e.Axes.Apply([]float64{0.5, 0.5})) {
+			t.Errorf("the axes %v lose the middle of K", e.Axes)
+		}
+	}
+}
+
 func TestEnclosureIsTightAndFollowsARange(t *testing.T) {
 	_, proved := setting.Trap(t, setting.Of(t, []string{"2 - x^2", "1e8*(x - 1e12*y)"}, 0, 2, ""), []float64{1.4142, 1.4142e-12})
 	for k, unit := range []float64{1, 1e-12} {
@@ -133,6 +156,14 @@ func TestRobustnessOfASinkIsKnownInClosedForm(t *testing.T) {
 	corner := math.Hypot(r.Near[0].Mag()/3, r.Near[1].Mag()*2)
 	if corner > 1 || corner < 0.99 {
 		t.Errorf("the corner of %v has |z| = %v", r.Near, corner)
+	}
+}
+
+func TestRobustnessAllowsForAnEquilibriumOffTheCentre(t *testing.T) {
+	// K is [-0.75, 1.25]. The ball around 0 in it ends at 0.75, and a constant w moves the equilibrium to w.
+	r := establish(t, sink(t, 1), segment(0.25, 1, 1, 0.5)).Facts().Robustness
+	if r.Disturbance > 0.75 || r.Disturbance < 0.749 || r.Near[0].Hi > 0.75 || r.Near[0].Hi < 0.749 {
+		t.Errorf("%+v is claimed", r)
 	}
 }
 

@@ -39,6 +39,7 @@ func TestForgedEvidenceIsRefused(t *testing.T) {
 		"another trap's proof":    {Box: segment(-0.3, -0.3), Prover: other},
 		"the unstable state":      {Box: segment(0, 0)},
 		"a box that touches it":   {Box: segment(0, 0.5)},
+		"a good middle":           {Box: segment(-0.1, 2.1)},
 		"a part left out":         {Box: segment(0.9, 1e300), Plan: []uint8{0, whole}, Cuts: []float64{1}},
 		"a cut outside the box":   {Box: segment(0.9, 1), Plan: []uint8{0, whole, whole}, Cuts: []float64{1.05}},
 		"a cut that is no number": {Box: good.Box, Plan: good.Plan, Cuts: []float64{math.NaN()}},
