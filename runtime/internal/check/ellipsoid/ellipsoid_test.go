@@ -48,7 +48,10 @@ func TestThresholdsOnALineAreBelowTheTrueOnesAndClose(t *testing.T) {
 			{"outer set", func(r float64) *ellipsoid.Evidence { return segment(0, 0.01, r, 0.25) }, 0.999, 1},
 			{"rate", func(rate float64) *ellipsoid.Evidence { return segment(0, 0.125, 0.125, rate) }, 0.749, 0.75},
 		},
-		"-x": {{"offset", func(c float64) *ellipsoid.Evidence { return segment(c, 0.5, 0.5, 0.25) }, 0.499, 0.5}},
+		"-x": {
+			{"offset", func(c float64) *ellipsoid.Evidence { return segment(c, 0.5, 0.5, 0.25) }, 0.499, 0.5},
+			{"offset in a wide outer set", func(c float64) *ellipsoid.Evidence { return segment(c, 0.5, 4, 0.25) }, 0.499, 0.5},
+		},
 		// The slope is -1 until the kink at 1/2, and 2 after it.
 		"-x + 3*max(x - 0.5, 0)": {{"radius before a kink", func(r float64) *ellipsoid.Evidence { return segment(0, r, r, 0.25) }, 0.499, 0.5}},
 		"-x + 0.75*abs(x)":       {{"rate across a kink", func(rate float64) *ellipsoid.Evidence { return segment(0, 1, 1, rate) }, 0.249, 0.25}},

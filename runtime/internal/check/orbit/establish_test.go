@@ -3,6 +3,7 @@ package orbit
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -46,6 +47,56 @@ func TestFactsAgainstClosedForms(t *testing.T) {
 			if !facts.Period.Contains(period) || !facts.Enclosure[0].Contains(c.radii[0]) || !facts.Enclosure[1].Contains(-c.radii[0]) {
 				t.Errorf("%s: the period %g or the radius %g is not in %+v", c.parameters, period, c.radii[0], facts)
 			}
+		}
+	}
+}
+
+func TestVolumeAllowsForSectionsThatSwell(t *testing.T) {
+	const pieces = 8
+	// The sections are longest in the middle of each piece, and have the mean length 1.
+	swelling := func(angle float64) (x, frame []float64) {
+		x, frame = circle(1, 0)(angle)
+		length := 1 - 0.1*math.Cos(pieces*angle)
+		return x, []float64{length * frame[0], length * frame[1]}
+	}
+	proved, area := establish(t, forge(swelling, 1, pieces, 1e-3), setting(t, fixture.Define(t, rings), "")), 0.0
+	for _, g := range proved.segments {
+		area += 2 * g.radius * 2 * math.Pi / pieces
+	}
+	if volume := proved.Facts().InvariantVolume; volume > area || volume < area/2 {
+		t.Errorf("the ring has the area %g, and %g is claimed", area, volume)
+	}
+}
+
+func TestAnOrbitOnAKinkInManyDimensions(t *testing.T) {
+	const n = 10
+	// The radius obeys r′ = r·(kink·|q| - q), with q = r² - 1. The other states follow q, and the last has the rate lift.
+	variables, f := `"x", "y"`, `"x*rate - y", "y*rate + x"`
+	for k := 2; k < n; k++ {
+		variables += fmt.Sprintf(`, "u%d"`, k)
+		f += fmt.Sprintf(`, "%s*u%d + (x^2 + y^2 - 1)/20"`, map[bool]string{true: "lift", false: "-1"}[k == n-1], k)
+	}
+	f = strings.ReplaceAll(f, "rate", "(kink*abs(x^2 + y^2 - 1) - (x^2 + y^2 - 1))")
+	definition := fixture.Define(t, fmt.Sprintf("variables = [%s]\nf = [%s]\n[parameters]\nkink = 0.25\nlift = -1\n[domain]\nbox = [%s]\n",
+		variables, f, strings.Repeat("[-2, 2],", n)))
+	flat := func(angle float64) (x, frame []float64) {
+		x, frame = make([]float64, n), make([]float64, n*(n-1))
+		x[1], x[0] = math.Sincos(angle)
+		frame[0], frame[n-1] = x[0], x[1]
+		for k := 2; k < n; k++ {
+			frame[k*(n-1)+k-1] = 1
+		}
+		return x, frame
+	}
+	e := forge(flat, 1, 32, 1e-3)
+	facts := establish(t, e, setting(t, definition, "")).Facts()
+	if !facts.Period.Contains(2*math.Pi) || facts.Period.Hi-facts.Period.Lo > 1e-6 || facts.Rate > 1 || facts.Rate < 0.2 {
+		t.Errorf("the unit circle has %+v", facts)
+	}
+	for _, parameters := range []string{"kink=1", "kink=-1", "lift=1e-3"} {
+		_, err := e.Establish(t.Context(), setting(t, definition, parameters))
+		if err == nil {
+			t.Errorf("with %s the orbit is not stable, but passes", parameters)
 		}
 	}
 }

@@ -88,6 +88,22 @@ func TestBoundsAgainstDifferences(t *testing.T) {
 	}
 }
 
+// With the angular speed r², τ is 1/r², and G is the half duration times (r - r³)·τ.
+func TestBoundsOnACircleAgainstClosedForms(t *testing.T) {
+	const pieces, radius = 2000, 0.01
+	p, err := forge(circle(1, 0), 1, pieces, 1).Piece(setting(t, fixture.Define(t, rings), "shear=1").Model.Tape(), 7)
+	if err != nil {
+		t.Fatal(err)
+	}
+	bounds, err := p.Within(radius)
+	shear, growth := 2/math.Pow(1-radius, 3), -1-1/math.Pow(1+radius, 2)
+	for _, spare := range []float64{bounds.shear - shear, bounds.Growth*pieces/math.Pi - growth} {
+		if err != nil || spare < 0 || spare > 0.02 {
+			t.Errorf("%+v is %g from the truth; %v", bounds, spare, err)
+		}
+	}
+}
+
 func TestSectionsMustNotMeet(t *testing.T) {
 	// Everything turns forwards about the origin, but these sections meet 0.7 from the path.
 	s := setting(t, fixture.Define(t, rings), "b=0")

@@ -166,6 +166,18 @@ func TestASingularFrameProvesNothing(t *testing.T) {
 	}
 }
 
+func TestAFalseInverseHidesNoGrowth(t *testing.T) {
+	// T turns this field into a rotation, but |z| grows at up to (1/0.8 - 1/1.25)/2 = 0.225.
+	times := func(weight float64, node int) tape.Node {
+		return tape.Node{Op: tape.Linear, Terms: []tape.Term{{Weight: interval.Point(weight), Node: node}}}
+	}
+	oval := &tape.Tape{Dim: 2, Outputs: []int{2, 3}, Nodes: []tape.Node{{}, {A: 1}, times(1/0.8, 1), times(-1/1.25, 0)}}
+	field := New(oval).Bound(Still([]float64{0, 0}, dense.Identity(2), dense.Diagonal([]float64{0.8, 1.25})), 1, Everywhere, 1)
+	if field.Below(0.2249) || !field.Below(0.5) {
+		t.Error("the least rate that is proved must lie between 0.225 and 0.5")
+	}
+}
+
 func TestAnUnusedNodeStillGuardsTheDomain(t *testing.T) {
 	guarded := &tape.Tape{Dim: 1, Outputs: []int{0}, Nodes: []tape.Node{{}, {Op: tape.Apply, Function: tape.Function{Kind: tape.Log}}}}
 	piece := Still([]float64{1}, dense.Identity(1), dense.Identity(1))
