@@ -71,7 +71,7 @@ func TestRateOfAStiffLinearSystemHoldsInExactArithmetic(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for _, n := range []int{2, 10, 32} {
 		// Entries are whole numbers, so the spec holds them exactly.
-		mixing := dense.Of(n, func(i, j int) float64 { return float64(random.IntN(5)-2) * math.Ldexp(1, 12*(j%2)) })
+		mixing := dense.Of(n, func(_, j int) float64 { return float64(random.IntN(5)-2) * math.Ldexp(1, 12*(j%2)) })
 		skew := dense.Of(n, func(_, _ int) float64 { return float64(random.IntN(9)) })
 		a := mixing.Mul(mixing.Transposed()).Shifted(1).Scaled(-1).Plus(1, skew).Plus(-1, skew.Transposed())
 		f := make([]string, n)

@@ -96,7 +96,8 @@ func TestBoundsOnACircleAgainstClosedForms(t *testing.T) {
 		t.Fatal(err)
 	}
 	bounds, err := p.Within(radius)
-	shear, growth := 2/math.Pow(1-radius, 3), -1-1/math.Pow(1+radius, 2)
+	const inner, outer = 1 - radius, 1 + radius
+	shear, growth := 2/(inner*inner*inner), -1-1/(outer*outer)
 	for _, spare := range []float64{bounds.shear - shear, bounds.Growth*pieces/math.Pi - growth} {
 		if err != nil || spare < 0 || spare > 0.02 {
 			t.Errorf("%+v is %g from the truth; %v", bounds, spare, err)
