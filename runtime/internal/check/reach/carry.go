@@ -15,8 +15,8 @@ import (
 const (
 	// MaxSteps is the most steps from one box.
 	MaxSteps = 1 << 16
-	// The trap is asked about a set that seems far from it only once in so many steps.
-	trapPeriod = 8
+	// The trap is asked about a set that seems far from it, or has made eagerSteps, only once in so many steps.
+	trapPeriod, eagerSteps = 8, 32
 )
 
 // Corridor reports whether solutions may pass through a box. It is called from many goroutines.
@@ -119,6 +119,6 @@ func (c *carrier) inspect(fleet *flow.Fleet, lane int, f *flight, box []interval
 	if !found && t.inDomain(box) {
 		return true, false
 	}
-	promising := !found || t.nodes[leaf].share > 0 || f.steps%trapPeriod == 0
+	promising := (!found || t.nodes[leaf].share > 0) && f.steps < eagerSteps || f.steps%trapPeriod == 0
 	return promising && t.trap.Holds(set), fleet.Hopeless(lane)
 }

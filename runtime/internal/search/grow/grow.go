@@ -146,7 +146,10 @@ func (s *search) run(ctx context.Context) error {
 		work, cancel = context.WithDeadlineCause(ctx, s.Stop, errSpent)
 		defer cancel()
 	}
-	err := s.passes(work)
+	err := s.fillWindows(work)
+	if err == nil {
+		err = s.passes(work)
+	}
 	if errors.Is(err, errSpent) {
 		return context.Cause(ctx)
 	}
