@@ -11,7 +11,7 @@ import (
 )
 
 // maxQuadratic is the most variables for which a set's quadratic terms pay.
-const maxQuadratic = 8
+const maxQuadratic = 16
 
 // Flow returns a pilot for one flow.Stepper.
 func Flow(m *model.Model) flow.Pilot {
