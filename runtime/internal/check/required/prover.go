@@ -2,15 +2,16 @@ package required
 
 import (
 	"context"
-	"fmt"
+	"encoding/binary"
+	"math"
 	"reflect"
 	"sync"
 
 	"example.com/contragen/runtime/internal/check/model"
+	"example.com/contragen/runtime/internal/check/reach"
 	"example.com/contragen/runtime/internal/check/shape"
 	"example.com/contragen/runtime/internal/check/trap"
 	"example.com/contragen/runtime/internal/check/tube"
-	"example.com/contragen/runtime/interval"
 )
 
 const (
@@ -28,13 +29,17 @@ type Prover struct {
 	trap    trap.Trap
 	// carriers holds idle ones for the whole ranges.
 	carriers sync.Pool
-	proved   sync.Map
+	// direct serves whoever holds flowing.
+	direct  func() (*reach.Direct, error)
+	flowing sync.Mutex
+	proved  sync.Map
 }
 
 // NewProver returns a Prover that has proved nothing yet.
 func NewProver(s trap.Setting, t trap.Trap) *Prover {
 	p := &Prover{setting: s, trap: t}
 	p.carriers.New = func() any { return p.carrier(s.Model) }
+	p.direct = sync.OnceValues(func() (*reach.Direct, error) { return reach.NewDirect(s, t) })
 	return p
 }
 
@@ -46,10 +51,24 @@ func (p *Prover) isFor(s trap.Setting, t trap.Trap) bool {
 	return p.setting.Model == s.Model && reflect.ValueOf(t).Comparable() && p.trap == t
 }
 
-// key prints floats in full, so it tells all cells apart.
-func (c Cell) key() string { return fmt.Sprintf("%x", []interval.Interval(c)) }
+// key holds all bits, so it tells all cells apart.
+func (c Cell) key() string {
+	bits := make([]byte, 0, 16*len(c))
+	for _, side := range c {
+		bits = binary.LittleEndian.AppendUint64(bits, math.Float64bits(side.Lo))
+		bits = binary.LittleEndian.AppendUint64(bits, math.Float64bits(side.Hi))
+	}
+	return string(bits)
+}
 
-// Prove reports whether the solutions from a cell are shown to reach the trap within a budget of trials, and how many it made.
+func (p *Prover) remember(cell Cell) { p.proved.Store(cell.key(), true) }
+
+func (p *Prover) knows(cell Cell) bool {
+	_, known := p.proved.Load(cell.key())
+	return known
+}
+
+// Prove reports whether a tube shows that the solutions from a cell reach the trap, within a budget of trials, and how many it made.
 func (p *Prover) Prove(ctx context.Context, cell Cell, caution, budget int) (arrived bool, spent int) {
 	m := p.setting.Model
 	box, ranges := cell[:m.Dim], cell[m.Dim:]
@@ -75,14 +94,14 @@ func (p *Prover) Prove(ctx context.Context, cell Cell, caution, budget int) (arr
 		return !arrived && waited < patience
 	})
 	if arrived {
-		p.proved.Store(cell.key(), true)
+		p.remember(cell)
 	}
 	return arrived, spent
 }
 
 // insist tries every caution, from the one given, and then the halves of the cell, to a depth.
 func (p *Prover) insist(ctx context.Context, cell Cell, caution, depth int) bool {
-	_, arrived := p.proved.Load(cell.key())
+	arrived := p.knows(cell)
 	for k := 0; k < tube.Cautions && !arrived; k++ {
 		arrived, _ = p.Prove(ctx, cell, (caution+k)%tube.Cautions, MaxTrials)
 	}
@@ -102,6 +121,6 @@ func (p *Prover) insist(ctx context.Context, cell Cell, caution, depth int) bool
 	if axis < 0 {
 		return false
 	}
-	lower, upper := cell.Cut(axis, cell[axis].Mid())
+	lower, upper := cell.Halve(axis)
 	return p.insist(ctx, lower, caution, depth-1) && p.insist(ctx, upper, caution, depth-1)
 }

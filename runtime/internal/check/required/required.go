@@ -1,7 +1,7 @@
 // Package required proves that required states and boxes flow into a trap.
 //
 // A box, joined with the ranges of the parameters, is cut into cells. The solutions from each cell are
-// carried in a tube until a section of it lies in the trap's outer set.
+// carried, in a tube or a flow enclosure, until a set that holds them lies in the trap's outer set.
 package required
 
 import (
@@ -14,14 +14,18 @@ import (
 	"example.com/contragen/runtime/internal/check/trap"
 	"example.com/contragen/runtime/internal/check/tube"
 	"example.com/contragen/runtime/internal/support/npz"
+	"example.com/contragen/runtime/internal/support/parallel"
 	"example.com/contragen/runtime/interval"
 )
 
 // MaxCuts is the most cuts that one box may have.
 const MaxCuts = 1 << 18
 
-// Whole marks a cell that is not cut. The caution that sufficed for it is added.
+// Whole marks a cell that is not cut. The way in which it was carried is added: a tube's caution, or Flowing.
 const Whole = 128
+
+// Flowing is the way of a flow enclosure.
+const Flowing = tube.Cautions
 
 // Evidence is a box that is said to converge, and the cells into which to cut it.
 type Evidence struct {
@@ -65,10 +69,13 @@ func (c Cell) Cut(axis int, at float64) (lower, upper Cell) {
 	return lower, upper
 }
 
+// Halve cuts the cell in the middle of an axis.
+func (c Cell) Halve(axis int) (lower, upper Cell) { return c.Cut(axis, c[axis].Mid()) }
+
 // leaf is a cell that is not cut.
 type leaf struct {
-	cell    Cell
-	caution int
+	cell Cell
+	way  int
 }
 
 var errPlan = errors.New("its plan of cuts does not fit it")
@@ -89,7 +96,7 @@ func (e Evidence) leaves(dim int, ranges []interval.Interval) (leaves []leaf, er
 		cell, axis := open[len(open)-1], int(entry)
 		open = open[:len(open)-1]
 		switch {
-		case entry >= Whole && entry < Whole+tube.Cautions:
+		case entry >= Whole && entry <= Whole+Flowing:
 			leaves = append(leaves, leaf{cell, axis - Whole})
 		case axis < len(cell) && len(cuts) > 0 && cell[axis].Contains(cuts[0]):
 			lower, upper := cell.Cut(axis, cuts[0])
@@ -104,13 +111,17 @@ func (e Evidence) leaves(dim int, ranges []interval.Interval) (leaves []leaf, er
 	return leaves, nil
 }
 
+// task is a leaf of one of the boxes in a list.
+type task struct {
+	leaf
+	box    int
+	prover *Prover
+}
+
 // Establish proves that all solutions from each box, for all values of the parameters, reach the trap's outer set.
 func Establish(ctx context.Context, s trap.Setting, t trap.Trap, list []Evidence) error {
-	type task struct {
-		leaf
-		box    int
-		prover *Prover
-	}
+	// Few cells are carried together, so that a false claim is refused soon.
+	const together = 256
 	var tasks []task
 	fresh := NewProver(s, t)
 	for i, e := range list {
@@ -126,11 +137,34 @@ func Establish(ctx context.Context, s trap.Setting, t trap.Trap, list []Evidence
 			tasks = append(tasks, task{l, i, prover})
 		}
 	}
+	for done := 0; done < len(tasks); done += together {
+		err := perform(ctx, s.Pool.Quiet(), tasks[done:min(done+together, len(tasks))])
+		if err != nil {
+			return err
+		}
+		if s.Pool.Progress != nil {
+			s.Pool.Progress(min(done+together, len(tasks)), len(tasks))
+		}
+	}
+	return context.Cause(ctx)
+}
+
+// perform carries the tasks that ask for it in flow enclosures, and all that is then left in tubes.
+func perform(ctx context.Context, pool parallel.Pool, tasks []task) error {
+	flowing := map[*Prover][]Cell{}
+	for _, t := range tasks {
+		if t.way == Flowing {
+			flowing[t.prover] = append(flowing[t.prover], t.cell)
+		}
+	}
+	for prover, cells := range flowing {
+		prover.flowOrHalve(ctx, cells, flowRetries)
+	}
 	// Tasks start in order, so the first failure is found however many threads there are.
 	failed, stopped := make([]bool, len(tasks)), atomic.Int64{}
 	stopped.Store(int64(len(tasks)))
-	err := s.Pool.Each(ctx, len(tasks), func(_, i int) {
-		if int64(i) < stopped.Load() && !tasks[i].prover.insist(ctx, tasks[i].cell, tasks[i].caution, retries) {
+	err := pool.Each(ctx, len(tasks), func(_, i int) {
+		if int64(i) < stopped.Load() && !tasks[i].prover.insist(ctx, tasks[i].cell, tasks[i].way, retries) {
 			failed[i] = true
 			stopped.Store(int64(i))
 		}

@@ -57,8 +57,8 @@ func (job Job) carry(ctx context.Context, pieces []*theorem.Piece, goals [][]int
 		goals = slices.DeleteFunc(slices.Clone(goals), func(box []interval.Interval) bool { return stores(job.Resume, box) })
 	}
 	for i, piece := range pieces {
-		// Checking what was found takes up to as long again.
-		err := job.carryIn(ctx, piece, goals, 0.6/float64(len(pieces)-i))
+		// What was found is proved already, so little time need be left.
+		err := job.carryIn(ctx, piece, goals, 0.9/float64(len(pieces)-i))
 		if err != nil {
 			return err
 		}

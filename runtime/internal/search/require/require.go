@@ -7,18 +7,12 @@ import (
 	"slices"
 	"time"
 
+	"example.com/contragen/runtime/internal/check/flow"
 	"example.com/contragen/runtime/internal/check/required"
 	"example.com/contragen/runtime/internal/check/trap"
 	"example.com/contragen/runtime/internal/check/tube"
 	"example.com/contragen/runtime/internal/search/simulate"
 	"example.com/contragen/runtime/interval"
-)
-
-// Budgets count work, in about a microsecond of one core.
-const (
-	// stateWork is for one state at one caution, and boxWork for all cells of one box if there is no time limit.
-	stateWork = 10e6
-	boxWork   = 90e6
 )
 
 // Outcome is what came of a box.
@@ -33,24 +27,16 @@ type search struct {
 	trap.Setting
 	traps   []trap.Trap
 	provers []*required.Prover
-	// trialWork is the work of one step of a tube.
-	trialWork float64
+	prices
 }
 
 func newSearch(s trap.Setting, traps []trap.Trap) *search {
-	n, t := float64(s.Model.Dim), s.Model.Tape()
-	c := &search{Setting: s, traps: traps, trialWork: 20 + 2*n*n + 0.15*n*n*n}
-	for _, node := range t.Nodes {
-		c.trialWork += 0.5 + 0.05*n + 0.015*n*float64(len(node.Terms))
-	}
+	c := &search{Setting: s, traps: traps, prices: pricesOf(s.Model.Tape())}
 	for _, target := range traps {
 		c.provers = append(c.provers, required.NewProver(s, target))
 	}
 	return c
 }
-
-// trials returns how many steps of one tube some work pays for. The check allows twice as many.
-func (c *search) trials(work float64) int { return int(min(work/c.trialWork, required.MaxTrials/2)) }
 
 // until returns a context that ends at stop, unless that is zero.
 func until(ctx context.Context, stop time.Time) (context.Context, context.CancelFunc) {
@@ -66,56 +52,95 @@ func Carry(ctx context.Context, s trap.Setting, traps []trap.Trap, boxes [][]int
 	c := newSearch(s, traps)
 	timed, cancel := until(ctx, stop)
 	defer cancel()
-	outcomes, goals := make([]Outcome, len(boxes)), make([]*goal, len(boxes))
+	outcomes, goals := make([]Outcome, len(boxes)), make([]goal, len(boxes))
 	// The end of timed only leaves goals unproved, and that of ctx is reported below.
-	_ = s.Pool.Each(timed, len(boxes), func(_, i int) { goals[i] = c.begin(timed, slices.Concat(boxes[i], s.Model.Ranges())) })
+	_ = s.Pool.Each(timed, len(boxes), func(_, i int) { goals[i] = c.aim(slices.Concat(boxes[i], s.Model.Ranges())) })
+	for j := range traps {
+		c.flowStates(timed, goals, j)
+	}
+	_ = s.Pool.Each(timed, len(boxes), func(_, i int) { c.begin(timed, &goals[i]) })
 	work := float64(boxWork)
 	if !stop.IsZero() {
 		work = math.Inf(1)
 	}
-	for i, g := range goals {
+	for i := range goals {
+		g := &goals[i]
 		outcomes[i].Trap = -1
-		if g != nil && (g.root.proved || c.divide(timed, g, work)) {
+		if g.begun && (g.root.proved || c.divide(timed, g, work)) {
 			outcomes[i] = Outcome{Trap: g.trap, Evidence: g.root.evidence(boxes[i], c.provers[g.trap])}
 		}
 	}
 	return outcomes, context.Cause(ctx)
 }
 
-// goal is a box whose middle is proved to converge.
+// goal is a box to be proved.
 type goal struct {
 	root *part
-	trap int
-	// trials is how many the middle needed, at the root's caution.
-	trials int
+	// Simulation sees its middle go to one of the candidates, each of which is worth so much work.
+	candidates []int
+	work       float64
+	// Once it is begun, its middle is proved to reach trap. A tube took so many trials for that, at that caution.
+	begun                 bool
+	trap, trials, caution int
 }
 
-// begin proves the middle of a cell and tries all of it. It returns nil if cutting the cell seems useless.
-func (c *search) begin(ctx context.Context, cell required.Cell) *goal {
-	middle := cell
-	if !isPoint(cell) {
-		middle = scaled(cell, -1, 0)
-	}
-	candidates, work := c.candidates(middle)
-	for _, target := range candidates {
-		for caution := range tube.Cautions {
-			arrived, spent := c.provers[target].Prove(ctx, middle, caution, c.trials(work))
-			if !arrived {
-				continue
-			}
-			g := &goal{root: &part{cell: cell, caution: caution, proved: isPoint(cell)}, trap: target, trials: spent}
-			if !g.root.proved {
-				g.root.proved, _ = c.try(ctx, g, cell)
-			}
-			return g
+func (c *search) aim(cell required.Cell) goal {
+	g := goal{root: &part{cell: cell}}
+	g.candidates, g.work = c.candidates(middle(cell))
+	return g
+}
+
+// flowStates carries the states that seem to go to one trap in flow enclosures, if they are enough
+// to fill the lanes. It stops once most of a batch fails, as it does where f is stiff.
+func (c *search) flowStates(ctx context.Context, goals []goal, target int) {
+	var states []*goal
+	for i := range goals {
+		g := &goals[i]
+		if !g.begun && slices.Contains(g.candidates, target) && isPoint(g.root.cell[:c.Model.Dim]) {
+			states = append(states, g)
 		}
 	}
-	return nil
+	if len(states) < flow.Width/2 || c.heavy {
+		return
+	}
+	for size := 2 * flow.Width; len(states) > 0; size *= 4 {
+		batch := states[:min(size, len(states))]
+		states = states[len(batch):]
+		cells, arrived := make([]required.Cell, len(batch)), 0
+		for i, g := range batch {
+			cells[i] = g.root.cell
+		}
+		for i, outcome := range c.provers[target].Flow(ctx, cells, c.flowSteps(c.provers[target], shortTube)) {
+			if g := batch[i]; outcome.Arrived {
+				g.begun, g.trap, g.root.proved, g.root.way = true, target, true, required.Flowing
+				arrived++
+			}
+		}
+		if 4*arrived < len(batch) {
+			return
+		}
+	}
+}
+
+// begin carries the middle of a goal in a tube, and then tries all of it. If the middle fails, cutting is useless.
+func (c *search) begin(ctx context.Context, g *goal) {
+	for _, target := range g.candidates {
+		for caution := 0; caution < tube.Cautions && !g.begun; caution++ {
+			g.trap, g.caution = target, caution
+			g.begun, g.trials = c.provers[target].Prove(ctx, middle(g.root.cell), caution, c.trials(g.work))
+			if g.begun {
+				g.root.way, g.root.proved = caution, isPoint(g.root.cell)
+			}
+		}
+	}
+	if g.begun && !g.root.proved {
+		g.root.proved, _ = c.try(ctx, g, g.root.cell)
+	}
 }
 
 // try carries one cell of a goal. Its tube may take several times as many steps as the middle's.
 func (c *search) try(ctx context.Context, g *goal, cell required.Cell) (arrived bool, work float64) {
-	arrived, spent := c.provers[g.trap].Prove(ctx, cell, g.root.caution, min(1000+8*g.trials, c.trials(stateWork)))
+	arrived, spent := c.provers[g.trap].Prove(ctx, cell, g.caution, min(1000+8*g.trials, c.trials(stateWork)))
 	return arrived, float64(spent+1) * c.trialWork
 }
 
@@ -124,16 +149,24 @@ func isPoint(cell required.Cell) bool {
 	return !slices.ContainsFunc(cell, func(side interval.Interval) bool { return side.Hi-side.Lo > 1e-13*side.Mag() })
 }
 
+// middle returns the middle of a cell, or the cell if that is a point.
+func middle(cell required.Cell) required.Cell {
+	if isPoint(cell) {
+		return cell
+	}
+	return scaled(cell, -1, 0)
+}
+
 // scaled returns the middle of a cell, widened along one axis to a multiple of the cell's width.
 func scaled(cell required.Cell, axis int, factor float64) required.Cell {
-	middle := make(required.Cell, len(cell))
+	segment := make(required.Cell, len(cell))
 	for k, side := range cell {
-		middle[k] = interval.Point(side.Mid())
+		segment[k] = interval.Point(side.Mid())
 		if k == axis {
-			middle[k] = interval.Ball{Mid: side.Mid(), Rad: factor * side.Ball().Rad}.Interval()
+			segment[k] = interval.Ball{Mid: side.Mid(), Rad: factor * side.Ball().Rad}.Interval()
 		}
 	}
-	return middle
+	return segment
 }
 
 // candidates returns the traps that simulation sees the middle of a cell go to, and the work that each is worth.

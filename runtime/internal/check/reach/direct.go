@@ -1,0 +1,33 @@
+package reach
+
+import (
+	"context"
+
+	"example.com/contragen/runtime/internal/check/trap"
+	"example.com/contragen/runtime/interval"
+)
+
+// Direct carries any boxes, in the domain or not, all the way into a trap's outer set. It serves one goroutine.
+type Direct struct{ carrier *carrier }
+
+// NewDirect fails if the domain is no box.
+func NewDirect(s trap.Setting, t trap.Trap) (*Direct, error) {
+	tree, err := newTree(s.Domain, t, trap.Outer)
+	if err != nil {
+		return nil, err
+	}
+	return &Direct{newCarrier(s, tree, nil)}, nil
+}
+
+// Cost returns the work of one step of all lanes, in terms of sums.
+func (d *Direct) Cost() int { return d.carrier.stepper().Cost() }
+
+// Try carries each box for at most limit steps. If ctx ends, those that are left have not arrived.
+func (d *Direct) Try(ctx context.Context, boxes [][]interval.Interval, limit int) []Outcome {
+	outcomes := make([]Outcome, len(boxes))
+	_ = d.carrier.carry(ctx, func(i int, box []interval.Interval) uint32 {
+		copy(box, boxes[i])
+		return 0
+	}, min(limit, MaxSteps), outcomes)
+	return outcomes
+}
