@@ -50,13 +50,15 @@ func (t *ball) radius(region trap.Region) float64 {
 func (t *ball) Holds(set shape.Set) bool {
 	hull := set.Hull()
 	for k, side := range hull {
-		if !(math.Abs(side.Mid-t.Centre[k]) <= t.Outer*t.halfWidths[k]) {
+		// A hull is allowed to be loose.
+		if !(math.Abs(side.Mid-t.Centre[k])+side.Rad/2 <= t.Outer*t.halfWidths[k]) {
 			return false
 		}
 	}
+	// The first rows are those of the fastest modes, which are the last to fail.
 	sum := 0.0
-	for _, row := range t.inverse {
-		z := set.Along(row, t.Centre).Mag()
+	for i := len(t.inverse) - 1; i >= 0 && !(sum > 2*t.Outer*t.Outer); i-- {
+		z := set.Along(t.inverse[i], t.Centre).Mag()
 		sum += z * z
 	}
 	if bound.Up(bound.Up(math.Sqrt(sum))*t.stretch) <= t.Outer {

@@ -31,7 +31,7 @@ func extreme(good, limit float64, passes func(float64) bool) float64 {
 func (t *ball) measure(rate, core float64) trap.Facts {
 	longest := bound.Exact(t.Axes).Norm()
 	steepest := bound.Up(bound.Exact(t.inverse).Norm() * t.stretch)
-	facts := trap.Facts{Rate: rate, Margin: max(bound.Down(2*rate/bound.Up(longest*longest)), 0), Level: 1}
+	facts := trap.Facts{Rate: rate, Margin: max(bound.Down(min(1, 2*rate)/bound.Up(longest*longest)), 0), Level: 1}
 	room := bound.Down(1 - 2*core)
 	if !(room > 0) {
 		return facts

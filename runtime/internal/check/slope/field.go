@@ -83,7 +83,7 @@ func (f *Field) allowance(rate float64) float64 {
 	return interval.Point(rate).Mul(stretch).Mul(stretch).Lo
 }
 
-// Push returns the diagonal of a matrix D with v·d ≤ |z|·vᵀ·D·v/|z|² wherever |z| ≥ radius.
+// Push returns the diagonal of a matrix D with v·d ≤ vᵀ·D·v wherever |z| ≥ radius.
 //
 // For any k_i > 0, |d_i·v_i|·|v| ≤ k_i·v_i² + d_i²/(4k_i)·|v|². Here k grows with the weights, so
 // that a defect in a fast mode is paid for by that mode's own decay.

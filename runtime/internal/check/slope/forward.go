@@ -9,6 +9,8 @@ import (
 )
 
 // forward gives each node its references and its local errors, and reports whether all nodes are defined.
+// A node's bend is its arguments' bends times the slopes, plus the operation's own departure from
+// its reference slopes, plus the local errors. docs/soundness.md derives it for each operation.
 func (b *Bounder) forward(piece *Piece, radius float64, scope Scope) bool {
 	for j := range b.nodes {
 		v, op := &b.nodes[j], &b.tape.Nodes[j]

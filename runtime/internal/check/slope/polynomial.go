@@ -7,6 +7,7 @@ import (
 	"example.com/contragen/runtime/interval"
 )
 
+// closely, addProducts and addMultiples are written out for these degrees, and must change with them.
 const (
 	// PathDegree is the degree of a piece's centre and of each node's reference value.
 	PathDegree = 8
@@ -56,10 +57,11 @@ func (p *Polynomial) closely() interval.Ball {
 	}
 }
 
-// addTimes adds factor·q to p.
+// addTimes adds factor·q to p. Here and in multiply the conversion forbids fusing: the value of f that
+// centres an equilibrium's enclosure must round alike on every processor.
 func (p *Polynomial) addTimes(factor float64, q *Polynomial) {
 	for k := range p {
-		p[k] += factor * q[k]
+		p[k] += float64(factor * q[k])
 	}
 }
 
@@ -68,7 +70,7 @@ func multiply(p, q *Polynomial) (product Polynomial, lost float64) {
 	tail := 0.0
 	for i := range p {
 		for j, c := range q[:len(q)-i] {
-			product[i+j] += p[i] * c
+			product[i+j] += float64(p[i] * c)
 		}
 		lost += math.Abs(p[i]) * tail
 		tail += math.Abs(q[PathDegree-i])
