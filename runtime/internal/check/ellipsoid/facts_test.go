@@ -148,7 +148,7 @@ func TestRobustnessOfASinkIsKnownInClosedForm(t *testing.T) {
 	facts := establish(t, sink(t, 2), e).Facts()
 	r := facts.Robustness
 	// The metric is diag(1/9, 4), and the thin axis is pushed out by any |w| above 1/2.
-	for name, share := range map[string]float64{"rate": r.Rate, "margin": facts.Margin * 9 / 2, "overshoot": 6 / r.Overshoot, "disturbance": r.Disturbance * 2} {
+	for name, share := range map[string]float64{"rate": r.Rate, "margin": facts.Margin * 9, "overshoot": 6 / r.Overshoot, "disturbance": r.Disturbance * 2} {
 		if share > 1 || share < 0.999 {
 			t.Errorf("the %s is off by a factor %v", name, share)
 		}
