@@ -24,6 +24,11 @@ var fileSystem = os.DirFS("/")
 // AvailableMemory returns the bytes that this process can hope to hold in all. On Linux that
 // is the least of the free memory, the limits of its control groups, and ulimit's -v and -d.
 func AvailableMemory() int {
+	available, _ := availableMemory()
+	return available
+}
+
+func availableMemory() (bytes int, byUlimit bool) {
 	h, u := readHeap(), readUsage()
 	available := assumedMemory
 	if free, known := entry(readText(fileSystem, "proc/meminfo"), "MemAvailable:"); known {
@@ -31,7 +36,8 @@ func AvailableMemory() int {
 	}
 	// A quarter of the address space is left for the gaps between allocations.
 	addressable := (max(u.addressesLeft(), 0)+h.mapped)/4*3 + u.code
-	return min(available, groupLimit(fileSystem), addressable)
+	available = min(available, groupLimit(fileSystem))
+	return min(available, addressable), addressable < available
 }
 
 // usage is the kernel's account of this process, in bytes. It is zero outside Linux.

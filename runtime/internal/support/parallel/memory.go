@@ -7,15 +7,16 @@ import (
 	"sync"
 )
 
-var machineMemory = sync.OnceValue(AvailableMemory)
+var machineMemory = sync.OnceValues(availableMemory)
 
 // Memory returns the bytes that the whole process may hold: MemoryLimit, or
 // less if the machine allows less. It does not change during a run.
 func (p Pool) Memory() int {
+	machine, _ := machineMemory()
 	if p.MemoryLimit > 0 {
-		return min(p.MemoryLimit, machineMemory())
+		return min(p.MemoryLimit, machine)
 	}
-	return machineMemory()
+	return machine
 }
 
 // Reserve returns a *MemoryError unless need more bytes fit beside what the
@@ -82,7 +83,11 @@ func (e *MemoryError) Error() string {
 	if e.Held > 0 && e.Need <= e.Limit {
 		beside = fmt.Sprintf(" beside the %s in use", Bytes(e.Held))
 	}
-	return fmt.Sprintf("%s would need %s of memory%s, and the limit is %s: %s", e.What, Bytes(e.Need), beside, Bytes(e.Limit), e.Advice)
+	advice := e.Advice
+	if machine, byUlimit := machineMemory(); byUlimit {
+		advice += fmt.Sprintf(" (ulimit -v or -d leaves only %s beside the addresses that Go reserves)", Bytes(machine))
+	}
+	return fmt.Sprintf("%s would need %s of memory%s, and the limit is %s: %s", e.What, Bytes(e.Need), beside, Bytes(e.Limit), advice)
 }
 
 // Bytes prints a size.

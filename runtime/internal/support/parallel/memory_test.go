@@ -66,6 +66,7 @@ func hoard(t *testing.T, limit int) {
 			if _, ok := errors.AsType[*MemoryError](err); !ok {
 				t.Fatal(err)
 			}
+			fmt.Println(err)
 			break
 		}
 		kept, total = append(kept, touched(size)), total+size
@@ -102,7 +103,7 @@ func TestAProcessStaysWithinItsLimit(t *testing.T) {
 		kept, _ := entry(string(printed), "kept:")
 		peak, _ := entry(string(printed), "peak:")
 		t.Log(c.setup, kept, peak)
-		if err != nil || peak > c.most || kept < c.most/5 {
+		if err != nil || peak > c.most || kept < c.most/5 || strings.Contains(string(printed), "ulimit") != (c.limit == 0) {
 			t.Errorf("%s, limit %d: %v\n%.500s", c.setup, c.limit, err, printed)
 		}
 	}
