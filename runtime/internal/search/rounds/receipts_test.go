@@ -48,7 +48,7 @@ func (j job) edit(from, to string, change func(arrays)) {
 }
 
 func TestOnlyTheRightReceiptsConclude(t *testing.T) {
-	j := newJob(t)
+	j := newJob(t, escape)
 	j.grow(1)
 	path := func(index, count int) string { return parts.ReceiptPath(j.dir, parts.Part{Index: index, Count: count}) }
 	receipt := func(certificate string, index, count int) []byte {
@@ -134,9 +134,9 @@ func (j job) verdict(certificate string, count int) string {
 }
 
 func TestForgedCertificatesFailInParts(t *testing.T) {
-	// The domain, node 0, holds the other equilibrium.
+	// The domain, node 0, holds states that escape.
 	const domain, notShown = 0, "not shown to flow"
-	j := newJob(t)
+	j := newJob(t, escape)
 	j.grow(2)
 	if verdict := j.verdict(j.forge(func(*evidence) {}), 2); verdict != "" {
 		t.Fatal(verdict)
@@ -164,8 +164,9 @@ func TestForgedCertificatesFailInParts(t *testing.T) {
 			e.boxes, e.volume = e.boxes[:e.runs[partCount]], 0
 		}, "cut twice"},
 	}
+	// Its copy is covered, and needs no flight.
 	for run := range 1 + 2*partCount {
-		forgeries["a false box in run "+strconv.Itoa(run)] = forgery{func(e *evidence) { e.insert(run, domain) }, notShown}
+		forgeries["a false box, twice, in run "+strconv.Itoa(run)] = forgery{func(e *evidence) { e.insert(run, domain); e.insert(run, domain) }, notShown}
 	}
 	for name, f := range forgeries {
 		if verdict := j.verdict(j.forge(f.change), 2); !strings.Contains(verdict, "rejected") || !strings.Contains(verdict, f.phrase) {

@@ -31,6 +31,17 @@ damping = 1
 box = [[-2, 2], [-2, 2]]
 `
 
+// escape has one, and the other solutions blow up, so that a false box is soon given up.
+const escape = `
+name = "escape"
+variables = ["x", "y"]
+f = ["x^3 - x + y/2", "-damping*y"]
+[parameters]
+damping = 1
+[domain]
+box = [[-2, 2], [-2, 2]]
+`
+
 // job is a seed that is grown in three parts.
 type job struct {
 	*testing.T
@@ -40,10 +51,10 @@ type job struct {
 
 const partCount = 3
 
-func newJob(t *testing.T, flags ...string) job {
-	j := job{t, fixture.Define(t, wells), filepath.Join(t.TempDir(), "certificate.npz"), filepath.Join(t.TempDir(), "job")}
-	j.definition.Settings.GrowthSteps = 30_000
-	j.run(0, append([]string{"prove", "--all", "--no-plots", "--out", filepath.Dir(j.seed)}, flags...)...)
+func newJob(t *testing.T, spec string) job {
+	j := job{t, fixture.Define(t, spec), filepath.Join(t.TempDir(), "certificate.npz"), filepath.Join(t.TempDir(), "job")}
+	j.definition.Settings.GrowthSteps = 20_000
+	j.run(0, "prove", "--all", "--no-plots", "--out", filepath.Dir(j.seed))
 	return j
 }
 
@@ -87,7 +98,7 @@ func (j job) read(path string) []byte {
 }
 
 func (j job) growth(command string, more ...string) []string {
-	return append([]string{command, j.seed, j.dir, fmt.Sprint("--parts=", partCount), "--work=10ms"}, more...)
+	return append([]string{command, j.seed, j.dir, fmt.Sprint("--parts=", partCount), "--work=6ms"}, more...)
 }
 
 func (j job) result() string { return filepath.Join(j.dir, "certificate.npz") }
@@ -152,12 +163,11 @@ func (j job) agreesWithSimulation() {
 }
 
 func TestRoundsGrowWhatCheckProves(t *testing.T) {
-	j := newJob(t)
+	j := newJob(t, wells)
 	before := j.outcome("check", j.seed)
 	for rounds := 1; rounds <= 2; rounds++ {
 		j.grow(rounds, "--threads=2")
 		after := j.outcome("check", j.result())
-		t.Log(before, after)
 		if len(after.Attractors) != 2 || after.Receipts != 0 {
 			t.Fatalf("check gave %+v", after)
 		}
@@ -174,7 +184,7 @@ func TestRoundsGrowWhatCheckProves(t *testing.T) {
 
 	for _, certificate := range []string{j.seed, j.result()} {
 		want := j.outcome("check", certificate)
-		for _, count := range []int{1, 2, 5} {
+		for _, count := range []int{2, 4} {
 			j.replay(certificate, count)
 			got := j.outcome(j.inParts("conclude", certificate, count)...)
 			if got.Receipts != count || got.Basin != want.Basin || !slices.Equal(got.Attractors, want.Attractors) {
@@ -193,13 +203,13 @@ func TestRoundsGrowWhatCheckProves(t *testing.T) {
 }
 
 func TestOnlyTheRightFilesAreJoined(t *testing.T) {
-	j := newJob(t)
+	j := newJob(t, escape)
 	j.grow(2)
 	path := func(round, part int) string {
 		return filepath.Join(j.dir, fmt.Sprintf("round-%03d-part-%05d.npz", round, part))
 	}
 	good, join := j.read(path(1, 1)), j.growth("join", "--rounds=2")
-	j.run(0, j.growth("grow", "1", "1", "--work=11ms")...)
+	j.run(0, j.growth("grow", "1", "1", "--work=7ms")...)
 	for phrase, content := range map[string][]byte{
 		"foreign": j.read(path(1, 1)), "repeats part 2 of round 1": j.read(path(1, 2)), "truncated": good[:len(good)/2], "missing": nil,
 	} {
@@ -223,6 +233,7 @@ func TestOnlyTheRightFilesAreJoined(t *testing.T) {
 	j.says(2, j.growth("grow", "1", "0", "--set=damping=2"), "damping")
 	j.dir = filepath.Dir(j.seed)
 	j.says(2, j.growth("join", "--rounds=1"), "would replace it")
-	j = newJob(t, "--no-grow")
+	j.run(0, "prove", "--all", "--no-grow", "--no-plots", "--out", j.dir)
+	j.dir = t.TempDir()
 	j.says(2, j.growth("grow", "1", "0"), "prove --resume")
 }

@@ -18,9 +18,13 @@ import (
 	"example.com/contragen/runtime/interval"
 )
 
-// runsPerPart is the number of runs of neighbouring leaves that a part is dealt.
-// Within a run boxes can rest on each other, and many runs even out the work.
-const runsPerPart = 8
+const (
+	// runsPerPart is the number of runs of neighbouring leaves that a part is dealt.
+	// Within a run boxes can rest on each other, and many runs even out the work.
+	runsPerPart = 8
+	// bytesPerCut is a little more than a search counts, which so ends near its quota.
+	bytesPerCut = 128
+)
 
 // basin is what a task holds of one attractor.
 type basin struct {
@@ -102,6 +106,7 @@ func (g *Growth) extend(ctx context.Context, basins []*basin, part int) (additio
 			return nil, err
 		}
 		job.Traps, job.Earlier, leaves = append(job.Traps, b.trap), append(job.Earlier, known), append(leaves, b.leaves)
+		job.MemoryLimit += bytesPerCut * g.quota(b.core)
 	}
 	grown, err := grow.Part(ctx, job, leaves)
 	if err != nil {
@@ -109,13 +114,18 @@ func (g *Growth) extend(ctx context.Context, basins []*basin, part int) (additio
 	}
 	for j, b := range basins {
 		cuts, boxes := grown[j].Arrays()
-		a, err := b.added(share{cuts, boxes}.upTo(len(b.core.cuts) + (reach.MaxCuts-len(b.core.cuts))/g.Parts))
+		a, err := b.added(share{cuts, boxes}.upTo(g.quota(b.core)))
 		if err != nil {
 			return nil, err
 		}
 		additions = append(additions, a)
 	}
 	return additions, nil
+}
+
+// quota returns the most cuts that a task may hold, so that all parts fit one certificate.
+func (g *Growth) quota(core share) int {
+	return len(core.cuts) + (reach.MaxCuts-len(core.cuts))/g.Parts
 }
 
 func (b *basin) plant(s share) (*reach.Prover, error) {
@@ -153,7 +163,7 @@ func (b *basin) deal(part parts.Part) error {
 	return nil
 }
 
-// upTo returns the longest start of s that has at most so many cuts. It keeps all parts together within one certificate.
+// upTo returns the longest start of s that has at most so many cuts.
 func (s share) upTo(cuts int) share {
 	s.cuts = s.cuts[:min(cuts, len(s.cuts))]
 	if k := slices.IndexFunc(s.boxes, func(box uint64) bool { return box > 2*uint64(cuts) }); k >= 0 {

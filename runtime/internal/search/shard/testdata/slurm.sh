@@ -1,5 +1,5 @@
 #!/bin/bash
-# Tests a proof in shards on a real Slurm of one node. Run it as root, from the
+# Tests a proof in shards, and a basin in rounds and parts, on a real Slurm of one node. Run it as root, from the
 # top of the checkout. The daemons live in network and process namespaces of
 # their own, so they reach no other machine and end when this script does.
 set -euo pipefail
@@ -130,7 +130,7 @@ for dir in '100%j' 'back\slash %j'; do
 done
 
 echo "== A basin is grown in rounds and replayed in parts, after a task is cancelled"
-./verifier prove --vertices 300 --time-limit 2 --no-plots --out seed >seed.txt
+./verifier prove --vertices 300 --time-limit 1 --no-plots --out seed >seed.txt
 basin() { ./verifier slurm-basin seed/certificate.npz "$PWD/basin %j" --parts 3 --rounds 2 --work 0.2s "$@" | tee submitted; }
 basin --sbatch --hold
 scancel "$(job_of grow1)_1"
