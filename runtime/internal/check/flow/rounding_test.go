@@ -25,15 +25,15 @@ func holds(x interval.Ball, y *big.Float) bool {
 // The solutions are straight lines, so rounding is the only error. In x′ the terms nearly cancel.
 func TestRoundingIsPaidFor(t *testing.T) {
 	t.Parallel()
-	m := setting.Of(t, []string{"y^2 - 0.1*z", "0", "0", "y"}, -2, 2, "").Model
+	m := setting.Of(t, []string{"y*(y - 0.1*z)", "0", "0", "y"}, -2, 2, "").Model
 	p, random, moved := &reckless{orders: [3]int{2, 1, 1}}, rand.New(rand.NewPCG(5, 6)), 0
 	w, tenth := watch(m, p), exact(0).Quo(exact(-1), exact(10))
 	for trial := range 20 {
 		var starts [flow.Width][4]float64
 		for lane := range starts {
-			// With the least scale the square underflows.
+			// With the least scale the product underflows.
 			y := (1 + random.Float64()) * []float64{1, 1e20, 1e-20, 1e-160}[trial%4]
-			starts[lane] = [4]float64{0, y, 10 * y * y, 1e9 * y}
+			starts[lane] = [4]float64{0, y, 10 * y, 1e9 * y}
 			var box []interval.Interval
 			for _, x := range starts[lane] {
 				box = append(box, interval.Point(x))
@@ -48,7 +48,7 @@ func TestRoundingIsPaidFor(t *testing.T) {
 			}
 			moved++
 			time, y, hull := exact(w.read(lane, w.time)[0][flow.Constant][0]), exact(start[1]), w.Set(lane).Hull()
-			if !holds(hull[0], mul(time, add(mul(y, y), mul(tenth, exact(start[2]))))) || !holds(hull[3], add(exact(start[3]), mul(time, y))) {
+			if !holds(hull[0], mul(mul(time, y), add(y, mul(tenth, exact(start[2]))))) || !holds(hull[3], add(exact(start[3]), mul(time, y))) {
 				t.Fatalf("from %x the solution is not in %x", start, hull)
 			}
 		}
@@ -71,7 +71,7 @@ func support(set []polynomial, v []float64) *big.Float {
 	return squares.Sqrt(squares)
 }
 
-// Across a needle, the factorisation and the projection lose all their digits.
+// Across a needle, the factorisation loses all its digits.
 func TestThinEllipsoidsKeepTheirWidth(t *testing.T) {
 	t.Parallel()
 	p, random := &reckless{orders: [3]int{1, 1, -1}}, rand.New(rand.NewPCG(7, 8))
@@ -93,8 +93,29 @@ func TestThinEllipsoidsKeepTheirWidth(t *testing.T) {
 			need = add(need, mul(exact(math.Abs(v)), exact(w.At(w.errors[i])[lane])))
 		}
 		have := support(set, across)
-		if have.Cmp(need) < 0 || !holds(w.Set(lane).Along(across, []float64{0, 0}), have) {
+		if have.Cmp(need) < 0 {
 			t.Fatalf("the ellipsoid %x has the width %g, and needs %g", set, have, need)
+		}
+	}
+}
+
+func TestProjectionsAcrossASegmentKeepItsWidth(t *testing.T) {
+	t.Parallel()
+	p, random := &reckless{orders: [3]int{1, 1, -1}}, rand.New(rand.NewPCG(9, 10))
+	w := watch(setting.Of(t, []string{"0", "0"}, -2, 2, "").Model, p)
+	for trial := range 50 {
+		const lane = 12
+		length, lean := 1+random.Float64(), random.NormFloat64()
+		w.Start(lane, []interval.Interval{{Lo: -length, Hi: length}, {}})
+		w.At(w.set[1][flow.Linear][0])[lane] = lean * length
+		p.plain(w.Fleet, lane, 1)
+		if w.Step(); !w.Moved(lane) {
+			t.Fatalf("trial %d is refused", trial)
+		}
+		across, set := []float64{-lean, 1}, w.read(lane, w.set...)
+		end := add(mul(exact(-lean), exact(set[0][flow.Linear][0])), exact(set[1][flow.Linear][0]))
+		if got := w.Set(lane).Along(across, []float64{0, 0}); !holds(got, add(end.Abs(end), support(set, across))) {
+			t.Fatalf("%x is wider than %x", set, got)
 		}
 	}
 }
