@@ -14,7 +14,7 @@ import (
 
 func segment(lo, hi float64) []interval.Interval { return []interval.Interval{{Lo: lo, Hi: hi}} }
 
-const whole = required.Whole
+const whole, flowing = required.Whole, required.Whole + required.Flowing
 
 func TestForgedEvidenceIsRefused(t *testing.T) {
 	// The basin of 1 is x > 0.
@@ -47,7 +47,7 @@ func TestForgedEvidenceIsRefused(t *testing.T) {
 		"too many cuts":           {Box: good.Box, Plan: good.Plan, Cuts: []float64{0.35, 0.35}},
 		"too many cells":          {Box: good.Box, Plan: []uint8{whole, whole}},
 		"an axis too many":        {Box: good.Box, Plan: []uint8{1, whole, whole}, Cuts: good.Cuts},
-		"an unknown caution":      {Box: good.Box, Plan: []uint8{255}},
+		"an unknown caution":      {Box: good.Box, Plan: []uint8{flowing + 1}},
 		"reversed ends":           {Box: segment(1.01, 1)},
 		"an endless box":          {Box: segment(1, math.Inf(1))},
 		"no box":                  {},
@@ -58,15 +58,39 @@ func TestForgedEvidenceIsRefused(t *testing.T) {
 	}
 }
 
+func TestFlowEnclosuresCarryOnlyWhatConverges(t *testing.T) {
+	// The basin of (1, 0) is x > 0, and that of (-1, 0) is x < 0.
+	s := setting.Of(t, []string{"x - x^3", "-y"}, -2, 2, "")
+	for _, side := range []float64{1, -1} {
+		_, target := setting.Trap(t, s, []float64{side, 0})
+		box := func(from, to float64) []interval.Interval {
+			return []interval.Interval{{Lo: min(side*from, side*to), Hi: max(side*from, side*to)}, {Lo: 3, Hi: 3}}
+		}
+		outcomes := required.NewProver(s, target).Flow(t.Context(), []required.Cell{box(0.3, 0.31), box(-0.31, -0.3), box(0, 0)}, 1000)
+		if !outcomes[0].Arrived || outcomes[1].Arrived || outcomes[2].Arrived {
+			t.Errorf("only the first of %+v may arrive at %v", outcomes, side)
+		}
+		// One half of the second box converges.
+		for from, converges := range map[float64]bool{0.2: true, -0.01: false} {
+			err := required.Establish(t.Context(), s, target, []required.Evidence{{Box: box(from, 0.5), Plan: []uint8{flowing}}})
+			if (err == nil) != converges {
+				t.Errorf("from %v: %v", box(from, 0.5), err)
+			}
+		}
+	}
+}
+
 func TestAStateMustConvergeForEveryValueOfARange(t *testing.T) {
 	// The basin of 1 is x > a.
 	s := setting.Of(t, []string{"(x - a)*(1 - x)"}, -2, 2, "a = [0, 0.2]")
 	_, target := setting.Trap(t, s, []float64{1})
 	for x, converges := range map[float64]bool{0.19: false, 0.6: true} {
-		e := required.Evidence{Box: segment(x, x), Plan: []uint8{1, whole, whole}, Cuts: []float64{0.1}}
-		err := required.Establish(t.Context(), s, target, []required.Evidence{e})
-		if (err == nil) != converges {
-			t.Errorf("from %v: %v", x, err)
+		for _, leaf := range []uint8{whole, flowing} {
+			e := required.Evidence{Box: segment(x, x), Plan: []uint8{1, leaf, leaf}, Cuts: []float64{0.1}}
+			err := required.Establish(t.Context(), s, target, []required.Evidence{e})
+			if (err == nil) != converges {
+				t.Errorf("from %v, with the leaf %d: %v", x, leaf, err)
+			}
 		}
 	}
 }
