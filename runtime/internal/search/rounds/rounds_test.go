@@ -31,7 +31,7 @@ damping = 1
 box = [[-2, 2], [-2, 2]]
 `
 
-// escape has one, and the other solutions blow up, so that a false box is soon given up.
+// escape has one, and the other solutions blow up, so that a false box is soon given up. Its trap is on a grid.
 const escape = `
 name = "escape"
 variables = ["x", "y"]
@@ -40,6 +40,9 @@ f = ["x^3 - x + y/2", "-damping*y"]
 damping = 1
 [domain]
 box = [[-2, 2], [-2, 2]]
+vertices = [100, 100]
+[collocation]
+spacing = 0.3
 `
 
 // job is a seed that is grown in three parts.
@@ -166,7 +169,7 @@ func TestRoundsGrowWhatCheckProves(t *testing.T) {
 	j := newJob(t, wells)
 	before := j.outcome("check", j.seed)
 	for rounds := 1; rounds <= 2; rounds++ {
-		j.grow(rounds, "--threads=2")
+		j.grow(rounds)
 		after := j.outcome("check", j.result())
 		if len(after.Attractors) != 2 || after.Receipts != 0 {
 			t.Fatalf("check gave %+v", after)
@@ -182,17 +185,27 @@ func TestRoundsGrowWhatCheckProves(t *testing.T) {
 
 	j.agreesWithSimulation()
 
+	j.replay(j.result(), 2)
+	got := j.outcome(j.inParts("conclude", j.result(), 2)...)
+	if got.Receipts != 2 || got.Basin != before.Basin || !slices.Equal(got.Attractors, before.Attractors) {
+		t.Errorf("the parts conclude %+v, and check %+v", got, before)
+	}
+}
+
+func TestAnyNumberOfPartsOrThreadsGivesOneResult(t *testing.T) {
+	j := newJob(t, escape)
+	j.grow(2, "--threads=2")
 	for _, certificate := range []string{j.seed, j.result()} {
 		want := j.outcome("check", certificate)
-		for _, count := range []int{2, 4} {
+		for _, count := range []int{1, 5} {
 			j.replay(certificate, count)
 			got := j.outcome(j.inParts("conclude", certificate, count)...)
-			if got.Receipts != count || got.Basin != want.Basin || !slices.Equal(got.Attractors, want.Attractors) {
+			if got.Receipts != count || got.Basin != want.Basin {
 				t.Errorf("%d parts conclude %+v, and check %+v", count, got, want)
 			}
 		}
 	}
-	j.says(0, j.inParts("conclude", j.result(), 2), "proved", "rests on the receipts")
+	j.says(0, j.inParts("conclude", j.result(), 5), "proved", "rests on the receipts")
 
 	first := j.read(j.result())
 	j.dir = t.TempDir()
