@@ -25,18 +25,19 @@ func (c *slurmBasinCommand) Run(s *session) error {
 	var pending []shard.Step
 	checked := c.partsFlags
 	if c.Rounds != 0 {
-		err = c.withGrowth(s, func(g *rounds.Growth) error {
-			err := rounds.CheckRound(c.Rounds)
-			if err == nil {
-				pending, checked.Certificate = c.growth(s, g), g.Result()
-			}
+		err = c.withGrowth(s, func(g *rounds.Growth) (err error) {
+			checked.Certificate = g.Result()
+			pending, err = c.growth(s, g)
 			return err
 		})
+		if err != nil {
+			return err
+		}
 	}
-	indices := []int(nil)
-	if err == nil && pending == nil {
+	var indices []int
+	if pending == nil {
 		indices, err = checked.withoutReceipts(s)
-	} else if err == nil {
+	} else {
 		indices = indicesBelow(c.Parts)
 	}
 	if err != nil {
@@ -50,15 +51,20 @@ func (c *slurmBasinCommand) Run(s *session) error {
 }
 
 // growth returns the unfinished steps up to the join.
-func (c *slurmBasinCommand) growth(s *session, g *rounds.Growth) (steps []shard.Step) {
+func (c *slurmBasinCommand) growth(s *session, g *rounds.Growth) (steps []shard.Step, err error) {
+	err = rounds.CheckRound(c.Rounds)
+	if err != nil {
+		return nil, err
+	}
+	round, indices, err := g.Unfinished(c.Rounds)
+	if err != nil || round > c.Rounds && g.Joined(c.Rounds) {
+		return nil, err
+	}
 	work := fmt.Sprint("--work=", time.Duration(c.Work))
-	for round, indices := g.Unfinished(c.Rounds); round <= c.Rounds; round, indices = round+1, indicesBelow(c.Parts) {
+	for ; round <= c.Rounds; round, indices = round+1, indicesBelow(c.Parts) {
 		steps = append(steps, shard.Array(fmt.Sprint("grow", round), indices, c.words(s, "grow", work, fmt.Sprint(round))...))
 	}
-	if steps == nil && g.Joined(c.Rounds) {
-		return nil
-	}
-	return append(steps, shard.Single("join", c.words(s, "join", work, fmt.Sprint("--rounds=", c.Rounds))...))
+	return append(steps, shard.Single("join", c.words(s, "join", work, fmt.Sprint("--rounds=", c.Rounds))...)), nil
 }
 
 func (f partsFlags) withoutReceipts(s *session) (indices []int, err error) {

@@ -18,6 +18,9 @@ import (
 // version is that of a task's file. It covers how leaves are dealt.
 const version = 1
 
+// errForeign marks a file that is never replaced, lest a forgotten flag cost a job's work.
+var errForeign = errors.New("is foreign: it is for another certificate, verifier, --set, --parts or --work; repeat those, use another folder, or delete it")
+
 // Task is one part's work in one round.
 type Task struct{ Round, Part int }
 
@@ -82,7 +85,7 @@ func (g *Growth) read(t Task, history parts.Digest, visit func(*npz.Reader)) err
 	case file.Err() != nil:
 		return file.Err()
 	case id != g.id:
-		return fmt.Errorf("%s is foreign: it is for another certificate, verifier, --set, --parts or --work", path)
+		return fmt.Errorf("%s %w", path, errForeign)
 	case task[0] != int64(t.Round) || task[1] != int64(t.Part):
 		return fmt.Errorf("%s repeats part %d of round %d", path, task[1], task[0])
 	case restsOn != history:
@@ -104,7 +107,9 @@ func (g *Growth) walk(rounds int, visit func(Task, *npz.Reader)) (histories []pa
 				hash.Write(npz.Get[uint8](file, "content", sha256.Size))
 				visit(t, file)
 			})
-			if err != nil {
+			if errors.Is(err, errForeign) {
+				return histories, err
+			} else if err != nil {
 				return histories, fmt.Errorf("%w; run part %d of round %d", err, part, round)
 			}
 		}
@@ -129,16 +134,19 @@ func (g *Growth) readThrough(file *npz.Reader) {
 }
 
 // Unfinished returns the first of so many rounds in which parts have no valid file, and those parts. If there is none, it is the round after them.
-func (g *Growth) Unfinished(rounds int) (round int, indices []int) {
+func (g *Growth) Unfinished(rounds int) (round int, indices []int, err error) {
 	histories, err := g.walk(rounds, func(_ Task, file *npz.Reader) { g.readThrough(file) })
 	round = len(histories)
 	if err == nil {
-		return round, nil
+		return round, nil, nil
 	}
 	for part := range g.Parts {
-		if g.read(Task{round, part}, histories[round-1], g.readThrough) != nil {
+		err = g.read(Task{round, part}, histories[round-1], g.readThrough)
+		if errors.Is(err, errForeign) {
+			return 0, nil, err
+		} else if err != nil {
 			indices = append(indices, part)
 		}
 	}
-	return round, indices
+	return round, indices, nil
 }

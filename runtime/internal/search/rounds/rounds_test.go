@@ -222,9 +222,11 @@ func TestOnlyTheRightFilesAreJoined(t *testing.T) {
 		return filepath.Join(j.dir, fmt.Sprintf("round-%03d-part-%05d.npz", round, part))
 	}
 	good, join := j.read(path(1, 1)), j.growth("join", "--rounds=2")
-	j.run(0, j.growth("grow", "1", "1", "--work=7ms")...)
+	for _, command := range [][]string{join, j.growth("grow", "1", "1"), j.growth("slurm-basin", "--rounds=2", "--dry-run")} {
+		j.says(2, append(command, "--work=7ms"), "foreign", "another folder")
+	}
 	for phrase, content := range map[string][]byte{
-		"foreign": j.read(path(1, 1)), "repeats part 2 of round 1": j.read(path(1, 2)), "truncated": good[:len(good)/2], "missing": nil,
+		"repeats part 2 of round 1": j.read(path(1, 2)), "truncated": good[:len(good)/2], "missing": nil,
 	} {
 		j.must(os.WriteFile(path(1, 1), content, 0o666))
 		if content == nil {

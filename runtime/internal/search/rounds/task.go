@@ -3,6 +3,7 @@ package rounds
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -48,8 +49,9 @@ func (g *Growth) Grow(ctx context.Context, t Task) (skipped bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	if g.read(t, history, g.readThrough) == nil {
-		return true, nil
+	err = g.read(t, history, g.readThrough)
+	if err == nil || errors.Is(err, errForeign) {
+		return err == nil, err
 	}
 	err = os.MkdirAll(g.Dir, 0o777)
 	if err == nil {
