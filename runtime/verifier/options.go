@@ -1,6 +1,7 @@
 package verifier
 
 import (
+	"context"
 	"fmt"
 	"maps"
 	"slices"
@@ -70,7 +71,7 @@ func (v *Verifier) job(options Options) (pipeline.Job, error) {
 	return job, err
 }
 
-func (v *Verifier) searchJob(options Options) (pipeline.Job, error) {
+func (v *Verifier) searchJob(ctx context.Context, options Options) (pipeline.Job, error) {
 	job, err := v.job(options)
 	if err != nil {
 		return job, err
@@ -102,7 +103,7 @@ func (v *Verifier) searchJob(options Options) (pipeline.Job, error) {
 	if err := job.Demand(options.Rate, options.GrowMetric); err != nil {
 		return job, err
 	}
-	err = job.Reuse(options.MetricFrom, options.LyapunovFrom)
+	err = job.Reuse(ctx, options.MetricFrom, options.LyapunovFrom)
 	return job, err
 }
 

@@ -54,7 +54,7 @@ func (v *Verifier) Metric(ctx context.Context, options Options) (*Report, error)
 
 func (v *Verifier) search(ctx context.Context, options Options, method func(context.Context, pipeline.Job) (*pipeline.Result, error)) (*Report, error) {
 	started := time.Now()
-	job, err := v.searchJob(options)
+	job, err := v.searchJob(ctx, options)
 	if err != nil {
 		return nil, err
 	}

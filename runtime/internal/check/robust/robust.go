@@ -19,7 +19,8 @@ import (
 	"example.com/contragen/runtime/interval"
 )
 
-// A frame needs ‖TL - I‖ ≤ σ = maxSkew. Then skewCost ≥ (1 + σ)/(1 - σ)² pays for using L as T⁻¹.
+// A frame needs ‖TL - I‖ ≤ σ = maxSkew. Then skewCost ≥ (1 + σ)/(1 - σ)² pays for using L as T⁻¹:
+// (1 + σ)/(1 - σ) in √(β/α), and 1/(1 - σ) in ‖T⁻¹‖.
 const maxSkew, skewCost = 0x1p-20, 1 + 0x1p-18
 
 // frame is the norm |T(x - centre)|.

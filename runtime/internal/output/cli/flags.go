@@ -60,7 +60,7 @@ func (f searchFlags) job(s *session) (pipeline.Job, error) {
 	if err := job.SetVertices(f.Vertices); err != nil {
 		return job, fmt.Errorf("--vertices: %w", err)
 	}
-	return job, job.Reuse(f.MetricFrom, f.LyapunovFrom)
+	return job, job.Reuse(s.ctx, f.MetricFrom, f.LyapunovFrom)
 }
 
 type vertexCounts []int

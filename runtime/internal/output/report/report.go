@@ -121,7 +121,7 @@ func (r *Report) addSurvey() {
 	}
 }
 
-// addGrid adds what the paper's method did.
+// addGrid adds what was done on a grid. A search that needed none has settings with no points and no vertices.
 func (r *Report) addGrid() {
 	result := r.result
 	for _, attempt := range result.Rounds {
@@ -132,6 +132,8 @@ func (r *Report) addGrid() {
 		if result.Tuned {
 			r.Settings.Spec = Spec(r.job.Model, r.Chosen())
 		}
+	} else if result.Theorem != nil && result.Anchor != nil {
+		r.Settings = &settings{Box: r.job.Spec.Box, Vertices: []int{}, Spec: Spec(r.job.Model, r.Chosen())}
 	}
 	if verified := result.Sweep.Verified; verified != nil {
 		r.Contraction = newContraction(verified.Block.Count(), verified.Count(), result.Sweep.MetricGrid.CellVolume())

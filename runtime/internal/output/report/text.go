@@ -184,8 +184,12 @@ func (r *Report) search() (lines []string) {
 	}
 	if s, c := r.Settings, r.Contraction; s != nil && c != nil && r.result.Sweep.Verified != nil {
 		counts := strings.ReplaceAll(strings.Trim(fmt.Sprint(s.Vertices), "[]"), " ", " × ")
-		lines = append(lines, fmt.Sprintf("Metric: %d collocation points, %s vertices on %s, %d of %d cells verified.",
-			s.Points, counts, inwards(r.result.Sweep.MetricGrid.Box()), c.CellsVerified, c.Cells))
+		origin := fmt.Sprintf("%d collocation points", s.Points)
+		if r.Trap == "corridor" {
+			origin = "quadrature along solutions"
+		}
+		lines = append(lines, fmt.Sprintf("Metric: %s, %s vertices on %s, %d of %d cells verified.",
+			origin, counts, inwards(r.result.Sweep.MetricGrid.Box()), c.CellsVerified, c.Cells))
 	}
 	return append(lines, fmt.Sprintf("Time: %.2f s.", r.Seconds["total"]))
 }

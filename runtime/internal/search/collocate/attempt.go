@@ -22,6 +22,10 @@ func (job Job) attempt(ctx context.Context, f Findings, equilibrium []float64) (
 	if err == nil && f.Sweep.Verified == nil {
 		f.Sweep.Metric, err = job.checkMetric(ctx, f)
 	}
+	// V's grid is the larger one, and of no use without a metric at the equilibrium.
+	if err == nil && f.Tuned {
+		err = job.failureAt(f.Sweep, equilibrium)
+	}
 	if err == nil {
 		f.Lyapunov, err = job.fitLyapunov(ctx, f, equilibrium)
 	}

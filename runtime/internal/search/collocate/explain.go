@@ -45,6 +45,19 @@ func (job Job) metricFailure(sweep Sweep, cells grid.Block, place string) *failu
 	return nil
 }
 
+// failureAt returns an error if the equilibrium lies in a cell of the metric's grid that is not verified.
+func (job Job) failureAt(sweep Sweep, equilibrium []float64) error {
+	g := sweep.MetricGrid
+	var cell grid.Index
+	for axis, x := range equilibrium {
+		cell[axis] = g.Floor(axis, x)
+	}
+	if !g.Cells().Contains(cell) || sweep.Verified.Has(cell) {
+		return nil
+	}
+	return job.metricFailure(sweep, grid.Single(g.Dim, cell), "at the equilibrium")
+}
+
 // explain says why no level gives an invariant set.
 func (job Job) explain(sweep Sweep, seed grid.Index, heights levels.Levels) *failure.Failure {
 	v := sweep.LyapunovGrid

@@ -10,14 +10,14 @@ import (
 	"example.com/contragen/runtime/internal/search/failure"
 	"example.com/contragen/runtime/internal/search/simulate"
 	"example.com/contragen/runtime/internal/search/tune"
+	"example.com/contragen/runtime/internal/support/grid"
 	"example.com/contragen/runtime/internal/support/parallel"
 	"example.com/contragen/runtime/system"
 )
 
 const (
-	// affordable is the number of simplices, over all rounds, that a grid may
-	// cost where another trap is at hand. They take about a second.
-	affordable = 3e7
+	// affordable is the estimated time on one core, over all rounds, that a grid may cost where another trap is at hand.
+	affordable = 1.5
 	// Past that cost, refinement ends after this many rounds in a row that verify no larger share of the cells.
 	patience = 2
 )
@@ -39,6 +39,9 @@ func (job Job) LayOut(s system.Settings) (f Findings, err error) {
 // one attempt. If rival is positive it is the volume of another trap, and the
 // search ends once it cannot beat that at a fair cost.
 func (job Job) Find(ctx context.Context, target simulate.Equilibrium, rival float64) (Findings, error) {
+	if rival > 0 && tune.FirstAttemptSeconds(job.Model) > affordable {
+		return Findings{}, unaffordable()
+	}
 	if !tune.HasPoints(job.Spec) {
 		return job.refine(ctx, target, rival)
 	}
@@ -50,6 +53,10 @@ func (job Job) Find(ctx context.Context, target simulate.Equilibrium, rival floa
 		f.Sweep = *job.Swept
 	}
 	return job.attempt(ctx, f, target.Point)
+}
+
+func unaffordable() *failure.Failure {
+	return &failure.Failure{Condition: failure.Budget, Reason: "no grid is affordable", Advice: "Give --vertices."}
 }
 
 func (job Job) findRegion(ctx context.Context, target simulate.Equilibrium) (*tune.Region, error) {
@@ -73,20 +80,20 @@ func (job Job) refine(ctx context.Context, target simulate.Equilibrium, rival fl
 	}
 	var (
 		last       Findings
-		why        = &failure.Failure{Condition: failure.Budget, Reason: "no grid is affordable", Advice: "Give --vertices."}
+		why        = unaffordable()
 		cost, best float64
 		stale      int
 	)
 	for {
 		f, err := job.LayOut(region.Settings())
-		cost += f.Sweep.simplices()
+		cost += tune.AttemptSeconds(job.Model, float64(f.Sweep.MetricGrid.Cells().Count()), float64(f.Sweep.LyapunovGrid.Cells().Count()))
 		if err == nil && rival > 0 && (cost > affordable || inscribed(f.Settings.Metric.Box) <= rival) {
 			return last, why
 		}
+		f.Tuned = true
 		if err == nil {
 			f, err = job.attempt(ctx, f, target.Point)
 		}
-		f.Tuned = true
 		if err == nil {
 			f.Rounds = job.recorded(last.Rounds, f, "found an invariant set")
 			return f, nil
@@ -119,17 +126,14 @@ func interrupted(ctx context.Context, err error, last Findings, why *failure.Fai
 	return why
 }
 
-// simplices counts those of both grids, with one of the metric's worth four.
-func (s Sweep) simplices() float64 {
-	return math.Gamma(float64(s.MetricGrid.Dim+1)) * float64(4*s.MetricGrid.Cells().Count()+s.LyapunovGrid.Cells().Count())
-}
-
 // passing returns the mean of the shares of the cells on which the metric contracts and on which V decreases.
-func (s Sweep) passing() float64 {
-	if s.Verified == nil || s.Decreasing == nil {
-		return 0
+func (s Sweep) passing() (mean float64) {
+	for _, cells := range []*grid.Mask{s.Verified, s.Decreasing} {
+		if cells != nil {
+			mean += float64(cells.Count()) / float64(cells.Block.Count()) / 2
+		}
 	}
-	return (float64(s.Verified.Count())/float64(s.Verified.Block.Count()) + float64(s.Decreasing.Count())/float64(s.Decreasing.Block.Count())) / 2
+	return mean
 }
 
 // inscribed returns the volume of the largest ellipsoid in a box, which bounds that of the tuner's region.

@@ -1,10 +1,12 @@
 package pipeline
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
 	"example.com/contragen/runtime/internal/check/theorem"
+	"example.com/contragen/runtime/internal/search/failure"
 	"example.com/contragen/runtime/internal/search/simulate"
 	"example.com/contragen/runtime/interval"
 )
@@ -16,18 +18,8 @@ func (c cover) usefulRate(anchored *theorem.Piece) float64 {
 	if c.job.Spec.Rate > 0 {
 		return c.job.wish(0).rate
 	}
-	rate := math.Inf(1)
-	for _, values := range extremes(c.job.Model.Ranges()) {
-		for _, attractor := range c.attractors {
-			if attractor.Kind != simulate.Rests {
-				continue
-			}
-			fate, err := c.job.follow(c.job.Model.Narrow(values), attractor)
-			if err == nil {
-				rate = min(rate, -usefulShare*real(fate.Equilibrium.Eigenvalues[0]))
-			}
-		}
-	}
+	rate, _, _ := c.job.slowest(c.attractors)
+	rate *= usefulShare
 	if math.IsInf(rate, 1) || c.job.AsksForGrid() && anchored == nil {
 		return 0
 	}
@@ -35,6 +27,42 @@ func (c cover) usefulRate(anchored *theorem.Piece) float64 {
 		rate = min(rate, anchored.Traps()[0].Facts().Rate) / 2
 	}
 	return printable(rate)
+}
+
+// slowest returns the least rate of the linearisations at some attractors, or infinity if none is
+// a stable equilibrium. With ranges it tries their extremes, and returns the values that gave it.
+func (job Job) slowest(attractors []simulate.Fate) (rate float64, at []float64, values []interval.Interval) {
+	rate = math.Inf(1)
+	for _, point := range extremes(job.Model.Ranges()) {
+		for _, fate := range attractors {
+			var err error
+			if fate.Kind == simulate.Rests && point != nil {
+				fate, err = job.follow(job.Model.Narrow(point), fate)
+			}
+			if err == nil && fate.Kind == simulate.Rests && fate.Equilibrium.Stable && -real(fate.Equilibrium.Eigenvalues[0]) < rate {
+				rate, at, values = -real(fate.Equilibrium.Eigenvalues[0]), fate.Point, point
+			}
+		}
+	}
+	return rate, at, values
+}
+
+// checkRate refuses a rate that a linearisation does not have.
+func (job Job) checkRate(attractors []simulate.Fate) error {
+	if job.Spec.Rate == 0 {
+		return nil
+	}
+	most, at, values := job.slowest(attractors)
+	if job.Spec.Rate < most {
+		return nil
+	}
+	place := failure.Point(at)
+	for _, p := range job.Model.Parameters {
+		if p.Ranged {
+			place, values = fmt.Sprintf("%s with %s = %.6g", place, p.Name, values[0].Mid()), values[1:]
+		}
+	}
+	return fmt.Errorf("no metric contracts at a rate of %g: the linearisation at %s allows only rates below %.4g", job.Spec.Rate, place, most)
 }
 
 // extremes returns the middle of a box and points on its faces: their middles if it has many sides, and else its corners among others.

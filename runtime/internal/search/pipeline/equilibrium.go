@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"strconv"
 
@@ -71,8 +72,11 @@ func (job Job) equilibriumTrap(ctx context.Context, ranges []interval.Interval, 
 		return nil, collocate.Findings{}, err
 	}
 	widened, err := job.addTrap(ctx, piece, restingAt(e), w)
+	if widened != nil {
+		return piece, findingsOf(widened), nil
+	}
 	// Collocation comes in where the quadrature cannot, as on a stiff system.
-	if widened || err != nil && failure.Of(err) == nil || job.All || job.Model.Ranges() != nil || job.Model.NoGrid() != "" {
+	if err != nil && failure.Of(err) == nil || job.All || job.Model.Ranges() != nil || job.Model.NoGrid() != "" {
 		return piece, collocate.Findings{}, err
 	}
 	rival := 0x1p-1000
@@ -108,12 +112,13 @@ func (job Job) askedGrid(ctx context.Context, ranges []interval.Interval, e simu
 		return piece, findings, err
 	}
 	grown, growErr := theorem.NewPiece(job.Setting(), ranges)
+	var widened *quadrature.Result
 	if growErr == nil {
-		_, growErr = job.addTrap(ctx, grown, restingAt(e), w)
+		widened, growErr = job.addTrap(ctx, grown, restingAt(e), w)
 	}
 	if growErr == nil && (err != nil || volumeOfK(grown) > volumeOfK(piece)) {
-		// The fits stay, for other runs to take. The verified cells are no longer the trap's.
-		findings.Sweep = collocate.Sweep{}
+		// The fits and their settings stay, for other runs to take.
+		findings.Sweep = findingsOf(widened).Sweep
 		return grown, findings, nil
 	}
 	return piece, findings, err
@@ -139,41 +144,61 @@ func (job Job) gridTrap(ctx context.Context, ranges []interval.Interval, e simul
 	return piece, findings, adopt(ctx, piece, findings.Trap)
 }
 
-// addEllipsoid gives an equilibrium an ellipsoid, or a corridor around it if that is larger, and says which.
-func (job Job) addEllipsoid(ctx context.Context, piece *theorem.Piece, equilibrium []float64, w wish) (widened bool, err error) {
+// addEllipsoid gives an equilibrium an ellipsoid, or a corridor around it if that is larger, and then returns how that was found.
+func (job Job) addEllipsoid(ctx context.Context, piece *theorem.Piece, equilibrium []float64, w wish) (widened *quadrature.Result, err error) {
 	end := job.Timed("trap")
 	core, err := oval.Find(ctx, piece.Setting(), equilibrium, w.rate)
 	end()
 	if err != nil {
-		return false, err
+		return nil, err
 	}
 	if w.peers > 0 && job.Model.NoGrid() == "" {
-		err = job.addCorridor(ctx, piece, core, w.peers)
+		widened, err = job.addCorridor(ctx, piece, core, w.peers)
 		_, tooLarge := errors.AsType[*parallel.MemoryError](err)
 		if !tooLarge && !errors.Is(err, quadrature.ErrNoGain) && !errors.Is(err, failure.ErrTimeLimit) && failure.Of(err) == nil {
-			return err == nil, err
+			return widened, err
 		}
 	}
 	defer job.Timed("trap")()
-	return false, adopt(ctx, piece, core)
+	return nil, adopt(ctx, piece, core)
 }
 
-func (job Job) addCorridor(ctx context.Context, piece *theorem.Piece, core *ellipsoid.Evidence, peers int) error {
+func (job Job) addCorridor(ctx context.Context, piece *theorem.Piece, core *ellipsoid.Evidence, peers int) (found *quadrature.Result, err error) {
 	end := job.Timed("quadrature")
 	rival, err := core.Establish(ctx, piece.Setting())
-	var evidence trap.Evidence
 	if err == nil {
-		evidence, err = quadrature.Find(ctx, quadrature.Job{
+		found, err = quadrature.Find(ctx, quadrature.Job{
 			Setting: piece.Setting(), Core: core, Rival: rival.Facts().InvariantVolume,
 			Thorough: job.Spec.GrowMetric, Jobs: peers, Stop: job.after(job.gridShare() / float64(peers)),
 		})
 	}
 	end()
 	if err != nil {
-		return err
+		return nil, err
 	}
 	defer job.Timed("proof")()
-	return adopt(ctx, piece, evidence)
+	err = adopt(ctx, piece, found.Evidence)
+	if err != nil {
+		return nil, err
+	}
+	return found, nil
+}
+
+// findingsOf describes the search for a corridor, if there was one, as that of a metric with no collocation points.
+func findingsOf(found *quadrature.Result) (f collocate.Findings) {
+	if found == nil {
+		return f
+	}
+	for i, round := range found.Rounds {
+		g := round.Grid
+		f.Rounds = append(f.Rounds, collocate.Round{
+			Number: i + 1, Box: g.Box(), Vertices: g.Size[:g.Dim], Cells: g.Cells().Count(), Verified: round.Verified,
+			Outcome: fmt.Sprintf("by simulation, solutions from a volume of %.3g stay in the verified cells", round.Forecast),
+		})
+	}
+	f.Tuned, f.Sweep = true, collocate.Sweep{MetricGrid: found.Grid, Metric: found.Checked}
+	f.Settings.Metric.Box, f.Settings.Metric.Vertices = found.Grid.Box(), found.Grid.Size[:found.Grid.Dim]
+	return f
 }
 
 // adopt checks a trap that was found, even if the time has run out since.

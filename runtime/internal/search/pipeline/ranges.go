@@ -22,8 +22,9 @@ type Range struct {
 	Failure *failure.Failure
 
 	piece *theorem.Piece
-	// rate is the one that was wished for.
-	rate float64
+	// rate is the one that was wished for, and depth counts the halvings that led here.
+	rate  float64
+	depth int
 	// verified holds the cells on which the shared metric contracts, if the trap uses it.
 	verified *grid.Mask
 }
@@ -64,6 +65,7 @@ func (job Job) coverRanges(ctx context.Context, r *Result, anchored *theorem.Pie
 				return nil, err
 			}
 			if settled != nil {
+				settled.depth = depth
 				r.Ranges = append(r.Ranges, *settled)
 			} else {
 				lower, upper := model.Halve(values, depth%len(values))
@@ -72,10 +74,12 @@ func (job Job) coverRanges(ctx context.Context, r *Result, anchored *theorem.Pie
 		}
 		pending = next
 	}
+	if job.rangeFailure(r.Ranges) == nil {
+		r.Ranges, err = c.enlarge(ctx, r.Ranges)
+	}
 	slices.SortFunc(r.Ranges, func(a, b Range) int { return slices.Compare(lowerEnds(a.Values), lowerEnds(b.Values)) })
-	err = job.rangeFailure(r.Ranges)
 	if err == nil {
-		err = c.widen(ctx, r.Ranges)
+		err = job.rangeFailure(r.Ranges)
 	}
 	for _, found := range r.Ranges {
 		pieces = append(pieces, found.piece)
@@ -84,23 +88,6 @@ func (job Job) coverRanges(ctx context.Context, r *Result, anchored *theorem.Pie
 		}
 	}
 	return pieces, err
-}
-
-// widen finds the traps of the pieces again, now with corridors. A piece keeps what it has unless that gives more.
-func (c cover) widen(ctx context.Context, ranges []Range) error {
-	if c.job.Model.NoGrid() != "" || c.job.AsksForGrid() && !c.job.Spec.GrowMetric {
-		return nil
-	}
-	for i, found := range ranges {
-		wider, err := c.search(ctx, found.Values, wish{rate: found.rate, peers: len(ranges) * len(c.attractors)})
-		if err != nil {
-			return err
-		}
-		if wider.Failure == nil && volumeOfK(wider.piece) >= volumeOfK(found.piece) {
-			ranges[i] = wider
-		}
-	}
-	return nil
 }
 
 // settle returns a box of values as found or as failed, or nil if it is better halved.
@@ -165,7 +152,9 @@ func (c cover) extend(ctx context.Context, found *Range, anchored simulate.Fate,
 func (c cover) begin(ctx context.Context, found *Range, e simulate.Equilibrium, w wish) (err error) {
 	var findings collocate.Findings
 	found.piece, findings, err = c.job.equilibriumTrap(ctx, found.Values, e, c.shared, w)
-	found.verified = findings.Sweep.Verified
+	if c.shared != nil && findings.Sweep.MetricGrid == c.shared.Sweep.MetricGrid {
+		found.verified = findings.Sweep.Verified
+	}
 	if failure.Of(err) == nil || c.shared == nil || c.job.GivenMetric != nil {
 		return err
 	}

@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"runtime"
@@ -11,6 +12,7 @@ import (
 	"example.com/contragen/runtime/internal/check/cpa"
 	"example.com/contragen/runtime/internal/check/model"
 	"example.com/contragen/runtime/internal/search/collocate"
+	"example.com/contragen/runtime/internal/search/failure"
 	"example.com/contragen/runtime/internal/search/rbf"
 	"example.com/contragen/runtime/internal/support/grid"
 	"example.com/contragen/runtime/internal/support/parallel"
@@ -60,27 +62,58 @@ func (job *Job) SetVertices(counts []int) error {
 }
 
 // Reuse takes the metric and V from the certificates at two paths, of which either may be empty.
-func (job *Job) Reuse(metricPath, lyapunovPath string) (err error) {
+func (job *Job) Reuse(ctx context.Context, metricPath, lyapunovPath string) (err error) {
+	var stored certificate.System
+	var fits certificate.Fits
 	if metricPath != "" {
-		stored, fits, err := certificate.ReadFits(metricPath)
-		if err != nil {
-			return err
-		}
-		if job.GivenMetric, err = job.storedFit(metricPath, stored, system.Entries(job.Model.Dim), fits.Metric); err != nil {
-			return err
+		stored, fits, err = job.readFits(ctx, metricPath)
+		if err == nil {
+			job.GivenMetric, err = job.storedFit(metricPath, stored, system.Entries(job.Model.Dim), fits.Metric)
 		}
 		if stored.Hash == job.Model.Definition.Hash {
 			job.GivenParameters = fits.Parameters
 		}
 	}
-	if lyapunovPath == "" {
-		return nil
+	if err == nil && lyapunovPath != "" && lyapunovPath != metricPath {
+		stored, fits, err = job.readFits(ctx, lyapunovPath)
 	}
-	stored, fits, err := certificate.ReadFits(lyapunovPath)
-	if err == nil {
+	if err == nil && lyapunovPath != "" {
 		job.GivenLyapunov, err = job.storedFit(lyapunovPath, stored, 1, fits.Lyapunov)
 	}
 	return err
+}
+
+// readFits returns a certificate's fitted functions. If its trap needed none and it is for
+// these equations, they are fitted now, at its values of the parameters.
+func (job *Job) readFits(ctx context.Context, path string) (certificate.System, certificate.Fits, error) {
+	stored, fits, err := certificate.ReadFits(path)
+	if err == nil {
+		err = job.needGrid()
+	}
+	if err != nil || fits.Metric != nil || stored.Hash != job.Model.Definition.Hash {
+		return stored, fits, err
+	}
+	var bindings []system.Binding
+	for _, p := range stored.Parameters {
+		bindings = append(bindings, system.Binding(p))
+	}
+	earlier, err := NewJob(job.Model.Definition, bindings, job.Model.Generic, job.Pool.Threads)
+	if err != nil {
+		return stored, fits, fmt.Errorf("%s: %w", path, err)
+	}
+	earlier.Pool, earlier.Phase = job.Pool, job.Phase
+	survey := earlier.findEquilibria(nil)
+	if survey.Target == nil {
+		return stored, fits, fmt.Errorf("%s has no stable equilibrium to fit a metric around", path)
+	}
+	search := earlier.Job
+	search.Model = survey.Anchor
+	findings, err := search.Find(ctx, *survey.Target, 0)
+	if why := failure.Of(err); why != nil {
+		// This is bad input, and no failure of the job's own search.
+		err = fmt.Errorf("%s holds no fitted function, and none was found for it: %s", path, why.Reason)
+	}
+	return stored, earlier.fitsOf(findings), err
 }
 
 // storedFit accepts a function of any system of the right dimension, since its values are checked anew.
@@ -89,7 +122,7 @@ func (job *Job) storedFit(path string, stored certificate.System, width int, arr
 		return nil, fmt.Errorf("%s is for %d variables, and this system has %d", path, len(stored.Variables), job.Model.Dim)
 	}
 	if arrays == nil {
-		return nil, fmt.Errorf("%s holds no fitted function, as its trap has none: make one with --vertices", path)
+		return nil, fmt.Errorf("%s is for other equations and holds no fitted function: make one with --vertices", path)
 	}
 	f, err := rbf.FromArrays(job.Model.Dim, width, arrays)
 	if err != nil {

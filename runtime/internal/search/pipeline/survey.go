@@ -48,7 +48,9 @@ func (job Job) survey(ctx context.Context, goals [][]interval.Interval) (Survey,
 	s.Attractors, err = attractors.Find(ctx, job.Pool, s.Anchor, job.Spec.Box, middles(goals))
 	if s.Target != nil && job.AsksForGrid() {
 		// The first attractor gets the grid, whose settings were made for the target.
-		isTarget := func(f simulate.Fate) bool { return f.Kind == simulate.Rests && job.distance(f.Point, s.Target.Point) < samePlace }
+		isTarget := func(f simulate.Fate) bool {
+			return f.Kind == simulate.Rests && job.distance(f.Point, s.Target.Point) < samePlace
+		}
 		s.Attractors = slices.Insert(slices.DeleteFunc(s.Attractors, isTarget), 0, restingAt(*s.Target))
 	}
 	return s, err

@@ -10,6 +10,7 @@ import (
 	"example.com/contragen/runtime/internal/search/attractors"
 	"example.com/contragen/runtime/internal/search/collocate"
 	"example.com/contragen/runtime/internal/search/failure"
+	"example.com/contragen/runtime/internal/search/quadrature"
 	"example.com/contragen/runtime/internal/search/simulate"
 	"example.com/contragen/runtime/internal/search/tune"
 	"example.com/contragen/runtime/interval"
@@ -49,19 +50,6 @@ func (job Job) findTraps(ctx context.Context, goals [][]interval.Interval, r *Re
 	return traps, job.fastEnough(traps.pieces)
 }
 
-// checkRate refuses a rate that the linearisation does not have.
-func (job Job) checkRate(found []simulate.Fate) error {
-	for _, a := range found {
-		if a.Kind != simulate.Rests || !a.Equilibrium.Stable {
-			continue
-		}
-		if most := -real(a.Equilibrium.Eigenvalues[0]); job.Spec.Rate >= most {
-			return fmt.Errorf("no metric contracts at a rate of %g: the linearisation at %s allows only rates below %.4g", job.Spec.Rate, failure.Point(a.Point), most)
-		}
-	}
-	return nil
-}
-
 // anchorTraps finds the traps for the anchor's parameter values. With All it
 // keeps in r.Attractors those that get one, and moves the others to r.Unproved.
 func (job Job) anchorTraps(ctx context.Context, r *Result) (piece *theorem.Piece, err error) {
@@ -97,21 +85,24 @@ func (job Job) anchorTraps(ctx context.Context, r *Result) (piece *theorem.Piece
 		}
 	}
 	if r.Attractors == nil {
-		return nil, &failure.Failure{Condition: failure.NoAttractor, Advice: "Only exponentially stable equilibria and periodic orbits can be proved.",
-			Reason: fmt.Sprintf("simulation from the box found %d attractors, and none got a trap", len(seen))}
+		reason := "no attractor that simulation found got a trap"
+		if len(seen) == 0 {
+			reason = "simulation from the box found no attractor"
+		}
+		return nil, &failure.Failure{Condition: failure.NoAttractor, Reason: reason, Advice: "Only exponentially stable equilibria and periodic orbits can be proved."}
 	}
 	return piece, nil
 }
 
-// addTrap gives an attractor a trap that needs no collocation, and says whether it is a corridor.
-func (job Job) addTrap(ctx context.Context, piece *theorem.Piece, fate simulate.Fate, w wish) (widened bool, err error) {
+// addTrap gives an attractor a trap that needs no collocation. If that is a corridor, it returns how it was found.
+func (job Job) addTrap(ctx context.Context, piece *theorem.Piece, fate simulate.Fate, w wish) (widened *quadrature.Result, err error) {
 	switch fate.Kind {
 	case simulate.Rests:
 		widened, err = job.addEllipsoid(ctx, piece, fate.Point, w)
 	case simulate.Oscillates:
 		err = job.addOrbit(ctx, piece, fate)
 	default:
-		return false, &failure.Failure{Condition: failure.NoAttractor, Where: fate.Point, Reason: "it is neither an equilibrium nor a periodic orbit, and may be chaotic"}
+		return nil, &failure.Failure{Condition: failure.NoAttractor, Where: fate.Point, Reason: "it is neither an equilibrium nor a periodic orbit, and may be chaotic"}
 	}
 	if err == nil || ctx.Err() != nil {
 		return widened, cause(ctx, err)
@@ -121,7 +112,7 @@ func (job Job) addTrap(ctx context.Context, piece *theorem.Piece, fate simulate.
 	if job.Spec.Rate > 0 {
 		why.Advice = "Ask for a lower --rate. " + why.Advice
 	}
-	return false, why
+	return nil, why
 }
 
 func (job Job) addOrbit(ctx context.Context, piece *theorem.Piece, fate simulate.Fate) error {

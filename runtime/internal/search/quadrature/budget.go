@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"example.com/contragen/runtime/internal/check/model"
+	"example.com/contragen/runtime/internal/search/tune"
 	"example.com/contragen/runtime/system"
 )
 
@@ -19,11 +20,15 @@ var (
 	thoroughSide = byDimension{1: 1 << 16, 2048, 160, 40, 18, 9}
 )
 
-// boxSeconds is the budget for the boxes of a quick search. They take about five times that, as each step looks up its cells.
-var boxSeconds = byDimension{1: 0.003, 0.006, 0.12, 0.3, 0.3, 0.3}
+// boxSeconds is the budget for the boxes of a quick search, and thoroughBoxSeconds of a thorough one.
+// They take two or three times that, as each step looks up its cells.
+var (
+	boxSeconds         = byDimension{1: 0.003, 0.012, 0.15, 1.1, 0.6, 0.6}
+	thoroughBoxSeconds = byDimension{1: 0.1, 1.2, 6, 12, 12, 12}
+)
 
-// The budgets for the grids, and the most for the boxes of a thorough search.
-const quickGrids, thoroughGrids, thoroughBoxes = 1.5, 20, 2.5
+// The budgets for the grids.
+const quickGrids, thoroughGrids = 1.2, 20
 
 // mostSteps limits the quadrature from one vertex. A system that needs more is too stiff or too lightly damped for a grid.
 const mostSteps = 1 << 13
@@ -43,12 +48,12 @@ func newBudget(m *model.Model, thorough bool, jobs int) budget {
 	n, share := float64(m.Dim), 1/float64(max(jobs, 1))
 	b := budget{
 		coarsest: int(coarsestSide[m.Dim]), finest: int(finestSide[m.Dim]), dim: m.Dim,
-		grids: quickGrids * share, boxes: min(boxSeconds[m.Dim], boxSeconds[system.MaxGridDimension]*share),
-		cell: 1e-9 * (1.5*math.Gamma(n+1)*n*n + n*float64(len(m.Tape().Nodes))),
+		grids: quickGrids * share, boxes: boxSeconds[m.Dim] * math.Sqrt(share),
+		cell: tune.CellSeconds(m),
 	}
 	if thorough {
 		b.finest = max(int(thoroughSide[m.Dim]*math.Pow(share, 1/n)), b.finest)
-		b.grids, b.boxes = thoroughGrids*share, max(min(80*boxSeconds[m.Dim], thoroughBoxes)*share, b.boxes)
+		b.grids, b.boxes = thoroughGrids*share, max(thoroughBoxSeconds[m.Dim]*share, b.boxes)
 	}
 	return b
 }
@@ -62,10 +67,16 @@ func (b *budget) finer(side int) int {
 	return b.finest
 }
 
+// boxesOn returns the budget for the boxes on a grid. A coarse one has room for few.
+func (b *budget) boxesOn(side int) float64 {
+	share := float64(side) / float64(b.finest)
+	return b.boxes * max(share*share, 0.1)
+}
+
 // spend pays for a round whose quadrature has a number of terms in each step, or returns errSpent.
 func (b *budget) spend(p plan, terms int) error {
 	// A term serves sixteen lanes, and few solutions take all the steps that they may.
-	const term, meanShare, stencil = 0.06e-9, 0.5, 6
+	const term, meanShare, stencil = 0.1e-9, 0.5, 6
 	n := float64(b.dim)
 	samples := math.Pow(float64(p.side/coarsening(p.side)+stencil), n)
 	cost := b.cell*math.Pow(float64(p.side), n) + samples*meanShare*float64(p.limit*terms)*term

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"example.com/contragen/runtime/internal/check/corridor"
+	"example.com/contragen/runtime/internal/check/reach"
 	"example.com/contragen/runtime/internal/check/trap"
 	"example.com/contragen/runtime/internal/search/grow"
 	"example.com/contragen/runtime/internal/support/grid"
@@ -24,22 +25,12 @@ func (s *search) collect(ctx context.Context, r *round) (*corridor.Evidence, err
 	if err != nil {
 		return nil, err
 	}
-	met := grid.NewMask(r.verified.Cells.Block)
-	stay := func(path []interval.Ball) bool {
-		cells, inside := r.verified.Around(path)
-		// A path of no width is a simulation, and no part of the proof.
-		if inside && path[0].Rad > 0 {
-			met.AddBlock(cells)
-		}
-		return inside
-	}
-	stay(corridor.Hull(r.core))
 	setting := s.Setting
 	setting.Pool = s.pool
 	grown, err := grow.Basins(ctx, grow.Job{
-		Setting: setting, Traps: []trap.Trap{core}, Stay: stay, Steps: grow.StepsIn(setting.Model, s.boxes*1e9),
-		// The check will follow the boxes again.
-		Stop: s.after(0.45), MemoryLimit: max(s.pool.Memory()-storedBytes(r.verified.Cells), 1),
+		Setting: setting, Traps: []trap.Trap{core}, Stay: r.verified.Admits, Steps: grow.StepsIn(setting.Model, s.boxesOn(r.side)*1e9),
+		// The boxes are followed twice more, but most of the time goes into those that fail.
+		Stop: s.after(0.6), MemoryLimit: max(s.pool.Memory()-storedBytes(r.verified.Cells), 1),
 	})
 	if err != nil {
 		return nil, err
@@ -48,7 +39,27 @@ func (s *search) collect(ctx context.Context, r *round) (*corridor.Evidence, err
 		return nil, ErrNoGain
 	}
 	e := &corridor.Evidence{Core: r.core, Boxes: grown.Evidence[0], Scale: r.recipe.scale}
+	met, err := cellsMet(ctx, setting, core, e, r.verified)
+	if err != nil {
+		return nil, err
+	}
 	return e, s.store(ctx, e, r, met)
+}
+
+// cellsMet follows the boxes as the check will, and returns the cells of a passage that they
+// meet. It adds their neighbours, for a check whose steps differ a little.
+func cellsMet(ctx context.Context, s trap.Setting, core trap.Trap, e *corridor.Evidence, p corridor.Passage) (*grid.Mask, error) {
+	met := grid.NewMask(p.Cells.Block)
+	stay := func(path []interval.Ball) bool {
+		cells, inside := p.Around(path)
+		if cells = cells.Grow(1, 1).Intersect(met.Block); inside {
+			met.AddBlock(cells)
+		}
+		return inside
+	}
+	stay(corridor.Hull(e.Core))
+	_, err := reach.Establish(ctx, s, core, e.Boxes, stay)
+	return met.Without(p.Cells.Complement()), err
 }
 
 // store gives the evidence the least grid around a set of the round's cells, and the metric at their corners.

@@ -12,8 +12,10 @@ import (
 	"time"
 
 	"example.com/contragen/runtime/internal/check/corridor"
+	"example.com/contragen/runtime/internal/check/cpa"
 	"example.com/contragen/runtime/internal/check/ellipsoid"
 	"example.com/contragen/runtime/internal/check/trap"
+	"example.com/contragen/runtime/internal/support/grid"
 	"example.com/contragen/runtime/internal/support/parallel"
 )
 
@@ -30,6 +32,23 @@ type Job struct {
 	Jobs int
 	// Stop, if not zero, is when the search and the check of its result should have ended.
 	Stop time.Time
+}
+
+// Result is the evidence for a corridor, and what the search saw.
+type Result struct {
+	Evidence *corridor.Evidence
+	Rounds   []Round
+	// Checked is the outcome on all of Grid, from which the evidence is cut.
+	Grid    grid.Grid
+	Checked cpa.Metric
+}
+
+// Round is one metric that was tried.
+type Round struct {
+	Grid     grid.Grid
+	Verified int
+	// Forecast is the volume of K that simulation expects.
+	Forecast float64
 }
 
 // ErrNoGain means that no corridor within the budget promises more than the rival.
@@ -49,11 +68,12 @@ type search struct {
 	// demand is the rate that a cell must have.
 	demand float64
 	// best is the round with the largest forecast, or nil.
-	best *round
+	best   *round
+	rounds []Round
 }
 
 // Find returns evidence for a corridor. When time or memory runs out, it uses the best grid so far.
-func Find(ctx context.Context, job Job) (*corridor.Evidence, error) {
+func Find(ctx context.Context, job Job) (*Result, error) {
 	m := job.Setting.Model
 	if m.NoGrid() != "" || job.Rival > fullShare*volumeOf(job.Setting.Domain) {
 		return nil, ErrNoGain
@@ -80,7 +100,12 @@ func Find(ctx context.Context, job Job) (*corridor.Evidence, error) {
 	case s.best == nil || s.best.volume < worthwhile*job.Rival:
 		return nil, ErrNoGain
 	}
-	return s.collect(ctx, s.best)
+	evidence, err := s.collect(ctx, s.best)
+	if err != nil {
+		return nil, err
+	}
+	verified := s.best.verified
+	return &Result{Evidence: evidence, Rounds: s.rounds, Grid: verified.Grid, Checked: cpa.Metric{Positive: s.best.positive, Verified: verified.Cells}}, nil
 }
 
 const (
@@ -88,6 +113,8 @@ const (
 	fullShare = 0.97
 	// The boxes fall short of a forecast, so it must be so many times the rival.
 	worthwhile = 1.1
+	// Where K fills this share of its window, a better metric has little to add.
+	filled = 0.7
 )
 
 // after returns when a share of the remaining time will have passed, or zero if there is no limit.
@@ -100,37 +127,43 @@ func (s *search) after(share float64) time.Time {
 
 // refine finds a window on coarse grids, and then makes the grid finer.
 func (s *search) refine(ctx context.Context) error {
-	last, err := s.begin(ctx)
-	if last == nil || err != nil {
-		return err
-	}
-	// The window moves as long as K grows, or shrinks while nothing is verified.
-	for range 10 {
-		before := s.best
-		last, err = s.try(ctx, last.next(last.side))
-		if err != nil {
-			return err
-		}
-		if before != nil && last.volume < 1.2*before.volume {
-			break
-		}
-	}
-	for s.best != nil && s.best.volume < fullShare*volumeOf(s.Setting.Domain) {
+	last, err := s.findWindow(ctx)
+	for gained := true; err == nil && s.best != nil && s.best.volume < fullShare*volumeOf(s.Setting.Domain); {
 		before, side := s.best, s.finer(last.side)
 		// Even with cells of the same size, K would grow only as their number does.
 		hope := before.volume * math.Pow(float64(s.finest)/float64(before.side), float64(len(before.window)))
-		if side == last.side || hope < worthwhile*s.Rival {
+		// On the finest grid only a wider window can still help.
+		if side == last.side && !(gained && before.cramped()) || hope < worthwhile*s.Rival {
 			break
 		}
 		last, err = s.try(ctx, before.next(side))
-		if err == nil && s.Thorough {
+		if err == nil && s.Thorough && last.volume < filled*volumeOf(last.window) {
 			err = s.retune(ctx, last)
 		}
-		if err != nil {
-			return err
+		gained = s.best.volume > worthwhile*before.volume
+	}
+	return err
+}
+
+// findWindow moves the window as long as K grows, or shrinks it while nothing is verified. Where it
+// would then be too small to beat the rival, the cells shrink instead. It returns the last round, or nil.
+func (s *search) findWindow(ctx context.Context) (*round, error) {
+	const mostRounds, growing = 10, 1.2
+	last, err := s.begin(ctx)
+	for i := 0; i < mostRounds && last != nil && err == nil; i++ {
+		before, p := s.best, last.next(last.side)
+		if volumeOf(p.window) < worthwhile*s.Rival {
+			p = last.plan
+			if p.side = s.finer(p.side); p.side == last.side {
+				break
+			}
+		}
+		last, err = s.try(ctx, p)
+		if err == nil && before != nil && last.volume < growing*before.volume {
+			break
 		}
 	}
-	return nil
+	return last, err
 }
 
 // begin tries each forcing on a window around the core, and returns the best round, or nil.
@@ -146,7 +179,7 @@ func (s *search) begin(ctx context.Context) (first *round, err error) {
 		if r == nil {
 			continue
 		}
-		tried, err := s.try(ctx, plan{recipe: r, window: window, side: s.coarsest, limit: r.stepsFrom(window), rounding: firstRounding})
+		tried, err := s.try(ctx, plan{recipe: r, window: window, side: s.coarsest, limit: r.stepsFrom(window), rounding: s.middle.firstRounding()})
 		if err != nil {
 			return nil, err
 		}

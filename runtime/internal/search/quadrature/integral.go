@@ -79,7 +79,11 @@ func (w writer) integrand(state []lanes.Float) []lanes.Float {
 	for k, width := range sides(w.window) {
 		speeds = append(speeds, w.times(1/width, f[k]))
 	}
-	gamma := w.times(w.rounding*float64(w.side), w.Sqrt(w.Dot(speeds, speeds)))
+	// The speed itself has a cone at the equilibrium, which would leave a crease in M along each fast mode.
+	// So it goes over to its square where solutions are slow.
+	squared := w.Dot(speeds, speeds)
+	speed := w.Div(squared, w.Sqrt(w.Add(squared, w.Const(r.rate*r.rate))))
+	gamma := w.times(w.rounding*float64(w.side), speed)
 	shifted := w.square(func(i, j int) lanes.Float {
 		if i == j {
 			return w.Add(df[i][j], w.Const(r.rate))

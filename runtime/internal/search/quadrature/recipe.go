@@ -2,6 +2,7 @@ package quadrature
 
 import (
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"example.com/contragen/runtime/internal/check/ellipsoid"
@@ -42,15 +43,15 @@ type linearisation struct {
 	model    *model.Model
 	centre   []float64
 	jacobian dense.Matrix
-	// slowest is its rate.
-	slowest float64
+	// slowest is its rate, and damping the least damping ratio of its modes.
+	slowest, damping float64
 }
 
 func linearise(m *model.Model, centre []float64) linearisation {
-	l := linearisation{model: m.Middle(), centre: centre, slowest: math.Inf(1)}
+	l := linearisation{model: m.Middle(), centre: centre, slowest: math.Inf(1), damping: 1}
 	l.jacobian = l.jacobians()(centre)
 	for _, eigenvalue := range linear.Eigenvalues(slices.Concat(l.jacobian...), m.Dim) {
-		l.slowest = min(l.slowest, -real(eigenvalue))
+		l.slowest, l.damping = min(l.slowest, -real(eigenvalue)), min(l.damping, -real(eigenvalue)/cmplx.Abs(eigenvalue))
 	}
 	return l
 }

@@ -8,15 +8,19 @@ import (
 	"example.com/contragen/runtime/internal/check/ellipsoid"
 	"example.com/contragen/runtime/internal/check/lanes"
 	"example.com/contragen/runtime/internal/search/simulate"
+	"example.com/contragen/runtime/internal/support/grid"
 	"example.com/contragen/runtime/internal/support/parallel"
 )
 
 const (
-	// A scout takes so many steps for each one of the quadrature.
-	scoutSteps = 4
 	// batch is the number of samples in one task.
 	batch = 128
+	// mostScouting is about the most steps of all samples of a round.
+	mostScouting = 1 << 24
 )
+
+// scoutSteps returns how many steps a scout takes for each one of the quadrature.
+func scoutSteps(side int) int { return min(max(side/16, 4), 24) }
 
 // forecast is what simulation says of the solutions that stay in the verified cells until they reach the core.
 type forecast struct {
@@ -30,10 +34,10 @@ type forecast struct {
 // scout simulates from samples of the part of the domain that a round's grid covers.
 func (s *search) scout(ctx context.Context, r *round) (forecast, error) {
 	n, p, core := s.Setting.Model.Dim, r.verified, r.core
-	samples := min(max(p.Cells.Block.Count()/64, 4*batch), 64*batch)
+	samples := max(min(p.Cells.Block.Count()/64, mostScouting/(scoutSteps(r.side)*r.limit), 64*batch), 4*batch)
 	w := writer{lanes.NewBuilder(), s.middle.model.Tape(), r.plan}
 	state := w.inputs(n)
-	next := w.advance(state, w.stepLength(state, integralAngle/scoutSteps), func(x []lanes.Float) []lanes.Float {
+	next := w.advance(state, w.stepLength(state, integralAngle/float64(scoutSteps(r.side))), func(x []lanes.Float) []lanes.Float {
 		f, _ := w.Field(w.tape, x)
 		return f
 	})
@@ -50,7 +54,7 @@ func (s *search) scout(ctx context.Context, r *round) (forecast, error) {
 	}
 	scouts := parallel.PerWorker(s.pool, func() *scouts {
 		m := program.NewMachine(s.pool.ISA)
-		return &scouts{Machine: m, Passage: p, x: rowsOf(m, state), arrived: m.At(arrived), starts: starts, limit: 2 * scoutSteps * r.limit}
+		return &scouts{Machine: m, Passage: p, x: rowsOf(m, state), arrived: m.At(arrived), starts: starts, pace: scoutSteps(r.side), limit: 2 * r.limit}
 	})
 	parts := make([]forecast, (samples+batch-1)/batch)
 	err := s.pool.Each(ctx, len(parts), func(worker, task int) { parts[task] = scouts(worker).follow(task * batch) })
@@ -70,7 +74,8 @@ type scouts struct {
 	x       []row
 	arrived row
 	starts  [][2]float64
-	limit   int
+	// pace is the number of steps for each one of the quadrature, of which limit is the most.
+	pace, limit int
 }
 
 // follow tries a batch of samples. The forecast's volume counts those that arrive.
@@ -78,6 +83,7 @@ func (t *scouts) follow(first int) forecast {
 	found := forecast{hull: emptyBox(len(t.x))}
 	var steps [lanes.Width]int
 	var paths [lanes.Width][][2]float64
+	var cells [lanes.Width]grid.Index
 	for next, busy := 0, 0; next < batch || busy > 0; t.Run() {
 		for lane := range steps {
 			if steps[lane] == 0 && next < batch {
@@ -90,10 +96,10 @@ func (t *scouts) follow(first int) forecast {
 				continue
 			}
 			steps[lane]++
-			going := t.visit(lane, paths[lane]) && steps[lane] < t.limit
+			going := t.visit(lane, paths[lane], &cells[lane], steps[lane] == 1) && steps[lane] < t.pace*t.limit
 			if going && t.arrived[lane] != 0 {
 				found.volume++
-				found.longest, going = max(found.longest, steps[lane]/scoutSteps+1), false
+				found.longest, going = max(found.longest, steps[lane]/t.pace+1), false
 				widen(found.hull, paths[lane])
 			}
 			if !going {
@@ -104,19 +110,24 @@ func (t *scouts) follow(first int) forecast {
 	return found
 }
 
-// visit adds a lane's state to the hull of its path, and reports whether it lies in a verified cell.
-func (t *scouts) visit(lane int, path [][2]float64) bool {
-	offset := 0
+// visit adds a lane's state to the hull of its path, and moves cell to it. It reports whether all
+// cells between the two are verified: one that a step jumped over would still stop every box.
+func (t *scouts) visit(lane int, path [][2]float64, cell *grid.Index, first bool) bool {
+	swept := grid.Block{Dim: len(path)}
 	for r := range path {
-		x, cells := t.x[r][lane], t.Grid.Size[r]-1
+		x := t.x[r][lane]
 		position := (x - t.Grid.Origin[r]) / t.Grid.Step[r]
-		if !(position >= 0 && position < float64(cells)) {
+		if !(position >= 0 && position < float64(t.Grid.Size[r]-1)) {
 			return false
 		}
-		offset = offset*cells + int(position)
+		before := cell[r]
+		if cell[r] = int(position); first {
+			before = cell[r]
+		}
+		swept.Lo[r], swept.Hi[r] = min(before, cell[r]), max(before, cell[r])+1
 		path[r] = [2]float64{min(path[r][0], x), max(path[r][1], x)}
 	}
-	return t.Cells.Bit(offset)
+	return t.Cells.Covers(swept)
 }
 
 func emptyBox(n int) [][2]float64 {
