@@ -14,7 +14,8 @@ import (
 
 const (
 	// The box gets up to maxSamples starts, a wave at a time, until their steps times the dimension pass maxWork.
-	maxSamples, wave, maxWork = 256, 4, 3_000_000
+	// A large f counts as one dimension for so many operations.
+	maxSamples, wave, maxWork, operations = 256, 4, 3_000_000, 32
 	// Only a given start is followed for more steps than this.
 	maxSampleSteps = 200_000
 	// Starts are put beside at most this many unstable equilibria.
@@ -44,7 +45,7 @@ func Find(ctx context.Context, pool parallel.Pool, m *model.Model, box [][2]floa
 	for k := range maxSamples {
 		starts = append(starts, simulate.Sample(box, k))
 	}
-	work := 0
+	work, stepWork := 0, max(m.Dim, simulate.Size(m)/operations)
 	for part := range slices.Chunk(starts, wave) {
 		if required <= 0 && work > maxWork {
 			break
@@ -58,7 +59,7 @@ func Find(ctx context.Context, pool parallel.Pool, m *model.Model, box [][2]floa
 		for i := range part {
 			c.add(ctx, fates[i])
 			if i >= required {
-				work += steps[i] * m.Dim
+				work += steps[i] * stepWork
 			}
 		}
 		required -= len(part)

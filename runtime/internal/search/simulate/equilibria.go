@@ -13,6 +13,8 @@ const (
 	smear = 1e-3
 	// Up to this dimension the number of starts doubles with each variable.
 	covered = 6
+	// The starts from the box, times the dimension and the Size of f, stay below this.
+	censusWork = 6e6
 )
 
 // Equilibrium is an approximate zero of f.
@@ -58,6 +60,8 @@ func (e Equilibrium) Kind() string {
 // from the hints and from many other starts, sorted by their coordinates.
 func Equilibria(m *model.Model, box [][2]float64, hints ...[]float64) []Equilibrium {
 	c := census{newton: newNewton(newFrame(m.Kernels(), box))}
+	starts := 64 << min(c.dim, covered)
+	c.share = min(1, covered*covered/float64(c.dim*c.dim), censusWork/float64(starts*c.dim*Size(m)))
 	// The origin goes first, so that a multiple zero there is given exactly.
 	centres := [][]float64{c.vector()}
 	for _, hint := range hints {
@@ -68,7 +72,7 @@ func Equilibria(m *model.Model, box [][2]float64, hints ...[]float64) []Equilibr
 	for _, x := range centres {
 		c.try(slices.Clone(x))
 	}
-	for k := range c.afford(64 << min(c.dim, covered)) {
+	for k := range c.afford(starts) {
 		c.try(Sample(box, k))
 	}
 	// Equilibria may crowd into a speck of a generous box, so look closer around the first few.
@@ -102,11 +106,19 @@ type census struct {
 	*newton
 	zeros    []zero
 	multiple int
+	// share is that of the starts which are tried. It is below 1 in high dimensions and for a large f, where each costs more.
+	share float64
 }
 
-// afford thins out a number of starts in high dimensions, where each costs more.
-func (c *census) afford(starts int) int {
-	return max(2, min(starts, starts*covered*covered/(c.dim*c.dim)))
+func (c *census) afford(starts int) int { return max(2, int(c.share*float64(starts))) }
+
+// Size returns about how many operations f takes.
+func Size(m *model.Model) int {
+	size := 1 + len(m.Definition.Programs.Field.Code)
+	for _, network := range m.Definition.Networks {
+		size += len(network.Weights)
+	}
+	return size
 }
 
 func (c *census) tryAround(x []float64) {
