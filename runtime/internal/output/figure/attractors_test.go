@@ -21,6 +21,7 @@ func TestEachBasinHasItsColour(t *testing.T) {
 		sin, cos := math.Sincos(math.Pi * float64(k) / 100)
 		s.Attractors[1].Orbit = append(s.Attractors[1].Orbit, 2*cos, 2*sin)
 	}
+	s.Unproved = [][]float64{{-2.9, -2.9, 2.9, -2.9}}
 	files := render(t, 2, s)
 	expectColour(t, files["basin.png"], s.Box, 0.5, 0, basinFills[0])
 	expectColour(t, files["basin.png"], s.Box, 1, 0, white)
@@ -36,7 +37,7 @@ func TestEachBasinHasItsColour(t *testing.T) {
 		t.Errorf("a row of pixels crosses the orbit %d times", crossings)
 	}
 	texts, _ := parseSVG(t, files["basin.svg"])
-	for _, want := range []string{"not proved", "2: orbit, period 6.28", "periodic orbit"} {
+	for _, want := range []string{"not proved", "2: orbit, period 6.28", "periodic orbit", "attractor seen, not proved"} {
 		if !slices.Contains(texts, want) {
 			t.Errorf("%q is not among %q", want, texts)
 		}

@@ -23,7 +23,7 @@ var (
 
 // basinFills holds Tol's light scheme, lightened. Further basins use the colours again.
 var basinFills = [...]color.RGBA{
-	{0xAD, 0xCC, 0xEB, 0xFF}, {0xF5, 0xB8, 0xA3, 0xFF}, {0xF3, 0xE7, 0xAC, 0xFF}, {0x8F, 0xD6, 0xC2, 0xFF}, {0xFF, 0xCC, 0xDD, 0xFF},
+	{0xB8, 0xD4, 0xF0, 0xFF}, {0xF8, 0xE6, 0xB0, 0xFF}, {0xA5, 0xDE, 0xCE, 0xFF}, {0xF7, 0xC4, 0xB2, 0xFF}, {0xFF, 0xCC, 0xDD, 0xFF},
 	{0xD1, 0xDD, 0x7A, 0xFF}, {0xC9, 0xB8, 0xE6, 0xFF}, {0xC2, 0xEE, 0xFF, 0xFF}, {0xC8, 0xC0, 0xB4, 0xFF},
 }
 
@@ -36,10 +36,10 @@ type figure struct {
 	shades []layer
 	blank  string
 	// layers are painted in order. A byte holds a bit for each, and the shade.
-	layers               []layer
-	points               []float64
-	trajectories, orbits [][]float64
-	before               []Marker
+	layers                         []layer
+	points                         []float64
+	trajectories, orbits, unproved [][]float64
+	before                         []Marker
 	// metric, if set, is drawn as ellipses. A figure with courses has a panel for each variable, and no slices.
 	metric  func(x []float64) [][]float64
 	courses []Course
@@ -67,7 +67,7 @@ func (s *Scene) figures() (figures []figure) {
 			{label: "V does not decrease", region: s.NotDecreasing, fill: rose},
 		}})
 	}
-	if s.Basin != nil || s.BasinOf != nil || s.Invariant != nil || len(s.Trajectories)+len(s.Equilibria)+len(s.Attractors) > 0 {
+	if s.Basin != nil || s.BasinOf != nil || s.Invariant != nil || len(s.Trajectories)+len(s.Equilibria)+len(s.Attractors)+len(s.Unproved) > 0 {
 		figures = append(figures, s.basin())
 	}
 	figures = slices.Concat(figures, s.rate(), s.paths())
@@ -82,7 +82,7 @@ func (s *Scene) figures() (figures []figure) {
 }
 
 func (s *Scene) basin() figure {
-	f := figure{name: basinName, subject: "basin of attraction", trajectories: s.Trajectories, orbits: s.orbits(), layers: []layer{
+	f := figure{name: basinName, subject: "basin of attraction", trajectories: s.Trajectories, orbits: s.orbits(), unproved: s.Unproved, layers: []layer{
 		{label: "proven basin", region: s.Basin, fill: paleBlue, edge: midBlue},
 		{label: invariantLabel, region: s.Invariant, fill: midBlue, edge: deepBlue},
 	}}
@@ -152,8 +152,8 @@ func (f *figure) colour(bits uint8) color.RGBA {
 	return colour
 }
 
-// darker returns a colour seen through itself and a light grey.
+// darker returns a colour seen through itself and a very light grey.
 func darker(c color.RGBA) color.RGBA {
-	dim := func(x uint8) uint8 { return uint8(int(x) * int(x) / 300) }
+	dim := func(x uint8) uint8 { return uint8(int(x) * int(x) / 264) }
 	return color.RGBA{dim(c.R), dim(c.G), dim(c.B), c.A}
 }

@@ -57,6 +57,8 @@ type Scene struct {
 	// Attractors and BasinOf take the place of Basin. BasinOf counts from 1, and is 0 where nothing is proved.
 	Attractors []Attractor
 	BasinOf    func(x []float64) int
+	// Unproved holds a solution on each attractor that was only seen.
+	Unproved [][]float64
 	// Courses holds the solutions from the required states.
 	Courses []Course
 
@@ -152,7 +154,7 @@ func (s *Scene) validate() error {
 	ragged := func(points []float64) bool { return len(points)%dim != 0 }
 	misplaced := func(m Marker) bool { return len(m.Point) != dim }
 	uneven := func(c Course) bool { return len(c.States) != dim*len(c.Times) }
-	if slices.ContainsFunc(s.Courses, uneven) || slices.ContainsFunc(s.orbits(), ragged) ||
+	if slices.ContainsFunc(s.Courses, uneven) || slices.ContainsFunc(slices.Concat(s.orbits(), s.Unproved), ragged) ||
 		s.Through != nil && len(s.Through) != dim || ragged(s.Points) || slices.ContainsFunc(s.Trajectories, ragged) ||
 		slices.ContainsFunc(slices.Concat(s.Equilibria, s.BeforeEquilibria), misplaced) {
 		return errors.New("a point does not have one coordinate for each variable")

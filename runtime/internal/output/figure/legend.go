@@ -51,6 +51,7 @@ func (p *page) entries() (list []entry) {
 		drawArrow(c, at, vg.Point{X: 1})
 	})
 	add(len(f.orbits) > 0, orbit, dash(ink, orbitWidth))
+	add(len(f.unproved) > 0, "attractor seen, not proved", dash(wine, pathWidth))
 	add(f.metric != nil && len(f.box) > 1, "the metric's circles, each to its own scale", func(c draw.Canvas, at vg.Point) {
 		stroke(c, ink, pathWidth, ellipse(at, 1, -0.8, 2, 7))
 	})

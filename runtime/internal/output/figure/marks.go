@@ -27,6 +27,9 @@ func (p *panel) draw(c draw.Canvas, s *Scene) {
 	for _, trajectory := range p.trajectories {
 		p.drawTrajectory(c, trajectory)
 	}
+	for _, solution := range p.unproved {
+		stroke(c, wine, pathWidth, p.visible(c, solution)...)
+	}
 	for _, orbit := range p.orbits {
 		stroke(c, ink, orbitWidth, p.visible(c, orbit)...)
 	}
@@ -50,12 +53,12 @@ func (p *panel) draw(c draw.Canvas, s *Scene) {
 // visible returns the parts of a curve that the panel shows.
 func (p *panel) visible(c draw.Canvas, curve []float64) [][]vg.Point {
 	var line []vg.Point
-	for x := range slices.Chunk(curve, len(p.box)) {
-		at := p.place(x)
+	for first, dim := 0, len(p.box); first < len(curve); first += dim {
+		at := p.place(curve[first:][:dim])
 		if !(distance(at, c.Min) < 1e9) {
 			break
 		}
-		if len(line) == 0 || distance(at, line[len(line)-1]) > 0.5 {
+		if len(line) == 0 || distance(at, line[len(line)-1]) > 0.5 || first+dim == len(curve) {
 			line = append(line, at)
 		}
 	}

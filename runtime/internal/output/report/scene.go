@@ -44,7 +44,14 @@ func Scene(ctx context.Context, job pipeline.Job, result *pipeline.Result) (figu
 		addTheorem(&scene, m, result.Theorem)
 		scene.Courses = courses(m, scene.Box, result)
 	}
-	if result.Theorem != nil || len(result.Equilibria) > 0 {
+	for _, seen := range result.Unproved {
+		if seen.Kind != simulate.Rests {
+			scene.Unproved = append(scene.Unproved, simulate.Trajectory(m, scene.Box, seen.Point, simulate.Equilibrium{}))
+		}
+	}
+	if job.All || scene.BasinOf != nil {
+		scene.Trajectories = simulate.Portrait(m, scene.Box, landmarks(scene))
+	} else if result.Theorem != nil || len(result.Equilibria) > 0 {
 		for _, start := range starts(scene) {
 			scene.Trajectories = append(scene.Trajectories, simulate.Trajectory(m, scene.Box, start, target))
 		}
@@ -54,6 +61,20 @@ func Scene(ctx context.Context, job pipeline.Job, result *pipeline.Result) (figu
 	}
 	err := overlay(ctx, job, result, &scene)
 	return scene, err
+}
+
+// landmarks returns the points of the attractors in a scene.
+func landmarks(scene figure.Scene) []float64 {
+	points := slices.Concat(scene.Unproved...)
+	for _, a := range scene.Attractors {
+		points = append(points, a.Orbit...)
+	}
+	for _, e := range scene.Equilibria {
+		if e.Stable {
+			points = append(points, e.Point...)
+		}
+	}
+	return points
 }
 
 // focus returns the equilibrium that the pictures are about, or a point in its place.

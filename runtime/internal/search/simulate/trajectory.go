@@ -23,7 +23,11 @@ const (
 // close enough to draw. It ends at the target, well outside the box, or after a
 // bounded length. The target need not be stable, and may be the zero value.
 func Trajectory(m *model.Model, box [][2]float64, start []float64, target Equilibrium) []float64 {
-	f, centre := newFrame(m.Kernels(), box), start
+	return trajectory(newFrame(m.Kernels(), box), start, target)
+}
+
+func trajectory(f *frame, start []float64, target Equilibrium) []float64 {
+	centre := start
 	t, err := newTrap(f, target)
 	if err == nil {
 		centre = t.centre
