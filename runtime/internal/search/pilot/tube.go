@@ -40,6 +40,7 @@ type tubePilot struct {
 	pace float64
 	// refusals counts the steps that have failed in a row, and rests those taken at rest.
 	refusals, rests int
+	leap
 
 	// guide is the last path found, on which the next step starts at τ = guideStart.
 	guide                 []slope.Polynomial
@@ -126,6 +127,10 @@ func (p *tubePilot) guess() dense.Matrix {
 }
 
 func (p *tubePilot) Review(trial tube.Trial) bool {
+	if p.retreat > 0 && !trial.Proved {
+		p.pace, p.leap = p.retreat, leap{missed: p.missed + 1}
+		return false
+	}
 	if trial.Field == nil {
 		p.refusals, p.pace = p.refusals+1, p.pace/3
 		return false
@@ -162,6 +167,31 @@ func (p *tubePilot) Review(trial tube.Trial) bool {
 		p.rests, p.thickness = p.rests+1, p.thickness/2
 		factor = min(factor, 10/p.next.last[p.next.held-1][p.next.held-1])
 	}
+	p.retreat = 0
+	if take && p.due(e) {
+		p.retreat, factor = p.pace, min(math.Pow(e.path, -1.0/7), 8)
+	}
 	p.pace *= factor
 	return take
+}
+
+// leap gets past steps that are too long for the axes to follow an oscillation, and too short to hold it.
+type leap struct {
+	// cramped counts the steps in a row that only the axes kept short, and missed the leaps that failed.
+	cramped, missed int
+	// retreat is the pace before a leap that is being tried, or 0.
+	retreat float64
+}
+
+// due counts a step that was taken, and reports whether it is time for a leap.
+func (l *leap) due(e verdict) bool {
+	l.cramped++
+	if !(e.path < 1e-3 && e.frame > 0.3) {
+		l.cramped = 0
+	}
+	if l.cramped < 8<<min(l.missed, 8) {
+		return false
+	}
+	l.cramped = 0
+	return true
 }

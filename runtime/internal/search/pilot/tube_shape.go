@@ -149,11 +149,15 @@ func lengthen(slopes dense.Matrix, wanted []float64, strictness float64) (factor
 		least[i] = need(i, i+1)
 		factors[i] = max(least[i], 1)
 		if i > 0 && slopes[i][i-1] != 0 {
-			// The axes of a complex pair are kept in the ratio that makes its block normal.
-			ratio := math.Sqrt(math.Abs(slopes[i-1][i] / slopes[i][i-1]))
-			both := max(least[i], need(i-1, i+1)/ratio)
-			factors[i] = max(both, 1, 1/ratio)
-			factors[i-1], least[i-1], least[i] = factors[i]*ratio, both/factors[i], both/factors[i]
+			// The axes of a complex pair need a ratio near the one that makes its block normal. That
+			// one is vast for a double eigenvalue which rounding has split, so they go no further than they must.
+			room := -slopes[i][i] / strictness
+			room = (room + math.Sqrt(room*room+4*math.Abs(slopes[i-1][i]*slopes[i][i-1]))) / 2
+			above := need(i-1, i+1)
+			factors[i] = max(factors[i], max(above, 1)*math.Abs(slopes[i][i-1])/room)
+			factors[i-1] = max(above, 1, factors[i]*math.Abs(slopes[i-1][i])/room)
+			both := max(least[i]/factors[i], above/factors[i-1])
+			least[i-1], least[i] = both, both
 			i--
 		}
 	}
