@@ -128,7 +128,13 @@ func (p *tubePilot) planHeld(next *plan, slopes dense.Matrix) {
 	}
 	for i, row := range decay {
 		for j, entry := range row {
-			next.first[i][j], next.last[i][j] = entry, 0.6*entry*slack[i]*slack[j]
+			// The axes turn towards the eigenvectors, but not where two rates are alike: a chain of equal
+			// rates has too few of those, and would stretch the tube without end.
+			kept, slower := 0.6, min(decay[i][i], decay[j][j])
+			if 2*slower > max(decay[i][i], decay[j][j]) && 4*math.Abs(entry) < slower {
+				kept = 1
+			}
+			next.first[i][j], next.last[i][j] = entry, kept*entry*slack[i]*slack[j]
 		}
 		next.last[i][i] = row[i] * slack[i] * slack[i]
 	}

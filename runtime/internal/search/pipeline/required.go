@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"example.com/contragen/runtime/internal/check/certificate"
@@ -149,6 +150,10 @@ func classify(t *theorem.Theorem, fate simulate.Fate) Seen {
 			return side.Lo-room <= x && x <= side.Hi+room
 		}
 		if fate.Kind == simulate.Rests && t.Weakest(j).Period.Hi == 0 && slices.EqualFunc(t.Weakest(j).Enclosure, fate.Point, near) {
+			return Converges
+		}
+		// An orbit's trap may be thinner than the simulation is accurate.
+		if fate.Kind == simulate.Oscillates && math.Abs(fate.Period-t.Weakest(j).Period.Mid()) < 1e-3*fate.Period {
 			return Converges
 		}
 	}

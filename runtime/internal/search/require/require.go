@@ -47,7 +47,7 @@ func until(ctx context.Context, stop time.Time) (context.Context, context.Cancel
 }
 
 // Carry proves for each box that it flows into one of the traps, where it can. What is
-// not proved by stop stays so. With a stop, only that limits how far a box is cut.
+// not proved by stop stays so. With a stop, only that and the check's own limits bound the work.
 func Carry(ctx context.Context, s trap.Setting, traps []trap.Trap, boxes [][]interval.Interval, stop time.Time) ([]Outcome, error) {
 	c := newSearch(s, traps)
 	timed, cancel := until(ctx, stop)
@@ -62,6 +62,12 @@ func Carry(ctx context.Context, s trap.Setting, traps []trap.Trap, boxes [][]int
 	work := float64(boxWork)
 	if !stop.IsZero() {
 		work = math.Inf(1)
+		_ = s.Pool.Each(timed, len(boxes), func(_, i int) {
+			if g := &goals[i]; g.starved && !g.begun {
+				g.work = work
+				c.begin(timed, g)
+			}
+		})
 	}
 	for i := range goals {
 		g := &goals[i]
@@ -79,6 +85,8 @@ type goal struct {
 	// Simulation sees its middle go to one of the candidates, each of which is worth so much work.
 	candidates []int
 	work       float64
+	// starved means that a tube which was worth the full work has used it up.
+	starved bool
 	// Once it is begun, its middle is proved to reach trap. A tube took so many trials for that, at that caution.
 	begun                 bool
 	trap, trials, caution int
@@ -128,6 +136,7 @@ func (c *search) begin(ctx context.Context, g *goal) {
 		for caution := 0; caution < tube.Cautions && !g.begun; caution++ {
 			g.trap, g.caution = target, caution
 			g.begun, g.trials = c.provers[target].Prove(ctx, middle(g.root.cell), caution, c.trials(g.work))
+			g.starved = g.starved || g.work == stateWork && g.trials == c.trials(g.work) && g.trials < c.trials(math.Inf(1))
 			if g.begun {
 				g.root.way, g.root.proved = caution, isPoint(g.root.cell)
 			}
