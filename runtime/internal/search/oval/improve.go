@@ -72,11 +72,24 @@ func (o *search) inflate(axes dense.Matrix, rate float64) (e *ellipsoid.Evidence
 		return o.scaled(axes, limit*1e-6, rate), false, err
 	}
 	e = o.scaled(axes, radius*spare, rate)
-	_, err = o.Contracts(e)
-	if err == nil {
-		err = o.Inward(e)
+	err = o.traps(e)
+	// A range within a function's argument may spoil the bound of f on the largest ball alone.
+	for share := 0.8; err != nil && share > 0.1; share *= share {
+		smaller := o.scaled(axes, radius*share, rate)
+		if o.traps(smaller) == nil {
+			return smaller, false, nil
+		}
 	}
 	return e, radius == limit, err
+}
+
+// traps returns why evidence is no trap, or nil.
+func (o *search) traps(e *ellipsoid.Evidence) error {
+	_, err := o.Contracts(e)
+	if err != nil {
+		return err
+	}
+	return o.Inward(e)
 }
 
 // largest returns nearly the largest number up to limit that passes, searching from a guess, or 0.

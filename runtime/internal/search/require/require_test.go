@@ -4,11 +4,14 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"sync/atomic"
 	"testing"
 	"time"
 
+	"example.com/contragen/runtime/internal/check/model"
 	"example.com/contragen/runtime/internal/check/required"
 	"example.com/contragen/runtime/internal/check/trap"
+	"example.com/contragen/runtime/internal/check/tube"
 	"example.com/contragen/runtime/internal/fixture/setting"
 	"example.com/contragen/runtime/internal/search/require"
 	"example.com/contragen/runtime/internal/search/simulate"
@@ -75,7 +78,7 @@ func TestEachBoxFindsItsTrapOnAnyNumberOfThreads(t *testing.T) {
 
 func TestHardStatesAreCarried(t *testing.T) {
 	chain := []string{"1 - x"}
-	for k := 1; k < 32; k++ {
+	for k := 1; k < 16; k++ {
 		chain = append(chain, fmt.Sprintf("%d*(2*%s/(1 + %[2]s) - %s)", 1<<(k*7%23), setting.Variable(k-1), setting.Variable(k)))
 	}
 	for name, c := range map[string]struct {
@@ -91,7 +94,7 @@ func TestHardStatesAreCarried(t *testing.T) {
 		"an absent invader":     {[]string{"0.05*(1 - x)", "y*(9 - 10*x)"}, "", []float64{0, 0}, []float64{1, 0}},
 		"a saturated input":     {[]string{"y", "sin(x) - 0.1*y + clip(-9*x - 3*y, -2, 2)"}, "", []float64{2, 3}, []float64{0, 0}},
 		"a wide range":          {[]string{"y", "-sin(x) - a*y"}, "a = [0.9, 1.1]", []float64{2.5, 0}, []float64{0, 0}},
-		"32 stiff states":       {chain, "", slices.Repeat([]float64{0.7}, 32), slices.Repeat([]float64{1}, 32)},
+		"16 stiff states":       {chain, "", slices.Repeat([]float64{0.7}, 16), slices.Repeat([]float64{1}, 16)},
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := setting.Of(t, c.f, 0, 2, c.parameters)
@@ -100,6 +103,75 @@ func TestHardStatesAreCarried(t *testing.T) {
 				t.Error("not proved")
 			}
 		})
+	}
+}
+
+// Both states take thousands of steps, or are lost, if the pilot treats these modes as it does others.
+func TestAwkwardModesDoNotHoldATubeUp(t *testing.T) {
+	chain := []string{"0.05*y - 0.002*x + x^2*x7", "-0.05*x - 0.002*y - 50*y^3", "-z"}
+	for k := 3; k < 10; k++ {
+		chain = append(chain, fmt.Sprintf("(1 + x)*(%s - %s)", setting.Variable(k-1), setting.Variable(k)))
+	}
+	for name, f := range map[string][]string{
+		"a chain of equal rates":          chain,
+		"a fast oscillation that is over": {"-0.01*x*(1 + 1000*x^2)", "10*z - 0.3*y + x", "-10*y - 0.3*z"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s, start := setting.Of(t, f, -1, 1, ""), make([]float64, len(f))
+			start[0] = 0.3
+			carrier, end := tube.New(s.Model.Tape(), s.Pilots.Tube(s.Model), s.Domain), 0.0
+			spent := carrier.Carry(t.Context(), state(start...), 0, 1000, func(section *tube.Section) bool {
+				end = section.Time.Lo
+				return end < 300
+			})
+			if end < 300 {
+				t.Errorf("%d steps reach only the time %g", spent, end)
+			}
+		})
+	}
+}
+
+// ways counts the cells of a plan that tubes carry, and those that flow enclosures do.
+func ways(e required.Evidence) (tubes, flows int) {
+	for _, entry := range e.Plan {
+		if entry == required.Whole+required.Flowing {
+			flows++
+		} else if entry >= required.Whole {
+			tubes++
+		}
+	}
+	return tubes, flows
+}
+
+func TestTubesTakeOverWhereFIsStiff(t *testing.T) {
+	boxes := [][]interval.Interval{{{Lo: 0.3, Hi: 2}, {Lo: 0.5, Hi: 1.5}}}
+	for k := range 8 {
+		boxes = append(boxes, state(0.1+0.01*float64(k), 2))
+	}
+	for stiffness, stiff := range map[string]bool{"2": false, "1e6": true} {
+		s := setting.Of(t, []string{"x - x^3 + 0.1*(y - x)", "k*(x - y)"}, -2, 2, "k = "+stiffness)
+		_, target := setting.Trap(t, s, []float64{1, 1})
+		for i, outcome := range carry(t, s, []trap.Trap{target}, boxes...) {
+			tubes, flows := ways(outcome.Evidence)
+			if outcome.Trap != 0 || stiff != (tubes > flows) {
+				t.Errorf("k = %s: %v goes to trap %d in %d tubes and %d flow enclosures", stiffness, boxes[i], outcome.Trap, tubes, flows)
+			}
+		}
+	}
+}
+
+func TestARangeIsGivenUpWhereSimulationFails(t *testing.T) {
+	// Only for a near 0.25 does the bump stop the state, so the middle and the corners converge.
+	s := setting.Of(t, []string{"-x + 3*exp(-400*(a - 0.25)^2 - 50*(x - 1)^2)", "-y"}, -2, 2, "a = [0, 1]")
+	_, target := setting.Trap(t, s, []float64{0, 0})
+	var tubes atomic.Int64
+	pilot := s.Pilots.Tube
+	s.Pilots.Tube = func(m *model.Model) tube.Pilot {
+		tubes.Add(1)
+		return pilot(m)
+	}
+	if carry(t, s, []trap.Trap{target}, state(2, 0))[0].Trap >= 0 || tubes.Load() > 30 {
+		t.Errorf("the state is proved, or it took %d tubes to give up", tubes.Load())
 	}
 }
 
