@@ -19,7 +19,7 @@ type Fleet struct {
 	stepper                      *Stepper
 	machine                      *lanes.Machine
 	terms                        [][classes][]row
-	hull                         [][2]row
+	centres, radii               []row
 	first, moved, hopeless, axis row
 	view                         Set
 	path                         []interval.Ball
@@ -40,7 +40,7 @@ func (p *Stepper) NewFleet() *Fleet {
 				}
 			}
 		}
-		f.hull = append(f.hull, [2]row{m.At(p.hull[i].Mid), m.At(p.hull[i].Rad)})
+		f.centres, f.radii = append(f.centres, m.At(p.hull[i].Mid)), append(f.radii, m.At(p.hull[i].Rad))
 	}
 	f.view = Set{fleet: f, hull: make([]interval.Ball, len(p.set)), sums: make([]float64, max(len(p.set[0][Linear]), len(p.set[0][Quadratic])))}
 	return f
@@ -60,6 +60,15 @@ func (f *Fleet) Start(lane int, box []interval.Interval) {
 	}
 	f.first[lane] = 1
 }
+
+// Pause returns all that a lane needs to go on.
+func (f *Fleet) Pause(lane int) []float64 { return f.machine.Save(lane) }
+
+// Resume takes the place of Start for what Pause gave, in any Fleet of the same Stepper.
+func (f *Fleet) Resume(lane int, paused []float64) { f.machine.Restore(lane, paused) }
+
+// Centres returns for each variable the middles of the lanes' hulls. The caller does not change them.
+func (f *Fleet) Centres() []*[Width]float64 { return f.centres }
 
 // Step tries one step in every lane.
 func (f *Fleet) Step() { f.machine.Run() }
@@ -89,8 +98,8 @@ func (f *Fleet) Path(lane int) []interval.Ball {
 
 // Set returns a lane's set, which is valid until the next call of Set, Start or Step.
 func (f *Fleet) Set(lane int) *Set {
-	for i, side := range f.hull {
-		f.view.hull[i] = interval.Ball{Mid: side[0][lane], Rad: side[1][lane]}
+	for i, centre := range f.centres {
+		f.view.hull[i] = interval.Ball{Mid: centre[lane], Rad: f.radii[i][lane]}
 	}
 	f.view.lane = lane
 	return &f.view

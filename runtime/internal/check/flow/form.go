@@ -1,6 +1,10 @@
 package flow
 
-import "example.com/contragen/runtime/internal/check/lanes"
+import (
+	"slices"
+
+	"example.com/contragen/runtime/internal/check/lanes"
+)
 
 // Form is a polynomial in s ∈ [-1, 1]ᵐ and in η from the unit ball of ℝⁿ. Its
 // coefficients are exact floats, by class. A class that is nil is zero.
@@ -52,6 +56,17 @@ func (f Form) term(class, i int) lanes.Float {
 		return zero
 	}
 	return f[class][i]
+}
+
+// clones keeps a pilot from writing into what the check reads.
+func clones(forms ...Form) []Form {
+	forms = slices.Clone(forms)
+	for i := range forms {
+		for class, terms := range forms[i] {
+			forms[i][class] = slices.Clone(terms)
+		}
+	}
+	return forms
 }
 
 // combine returns Σ weights[i]·forms[i].

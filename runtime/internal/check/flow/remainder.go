@@ -1,6 +1,10 @@
 package flow
 
-import "example.com/contragen/runtime/internal/check/lanes"
+import (
+	"slices"
+
+	"example.com/contragen/runtime/internal/check/lanes"
+)
 
 // A majorant describes a function of t ∈ [0, h] that does not decrease, by upper
 // bounds for its last value and for its mean. Its integral up to t is then at
@@ -29,7 +33,7 @@ type trial struct {
 }
 
 func (s *series) try(h lanes.Float, room []lanes.Float) *trial {
-	t := &trial{series: s, room: room, powers: []lanes.Float{s.one}, means: []lanes.Float{s.one}, defined: s.one}
+	t := &trial{series: s, room: slices.Clone(room), powers: []lanes.Float{s.one}, means: []lanes.Float{s.one}, defined: s.one}
 	for k := 1; k <= 2*s.orders[Constant]; k++ {
 		t.powers = append(t.powers, s.times(t.powers[k-1], h))
 		t.means = append(t.means, s.times(t.powers[k], s.Const((1+0x1p-50)/float64(k+1))))

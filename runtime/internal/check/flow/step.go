@@ -8,6 +8,8 @@
 package flow
 
 import (
+	"slices"
+
 	"example.com/contragen/runtime/internal/check/lanes"
 	"example.com/contragen/runtime/internal/check/model"
 	"example.com/contragen/runtime/system"
@@ -76,26 +78,26 @@ func (p *Stepper) build(s *series, pilot Pilot, course Course) {
 	course.Feedback = s.feedback()
 	course.Defects = func(h lanes.Float, room []lanes.Float) []lanes.Float { return s.try(h, room).defects() }
 	for i, x := range s.state {
-		course.Series, course.Slopes = append(course.Series, x.terms), append(course.Slopes, s.field[i].slope)
+		course.Series, course.Slopes = append(course.Series, clones(x.terms...)), append(course.Slopes, slices.Clone(s.field[i].slope))
 	}
 	stride := pilot.Choose(s.Builder, course)
-	h := stride.Length
+	h, time := stride.Length, clones(stride.Time)[0]
 	t := s.try(h, stride.Room)
 	t.remember()
-	errors, valid := t.enclose(h, course.Feedback)
+	errors, valid := t.enclose(h, s.feedback())
 
 	// Every state flows for a time in (0, h).
-	times := lanes.Ball{Mid: stride.Time.term(Constant, 0), Rad: s.spread(s.size(stride.Time))}
+	times := lanes.Ball{Mid: time.term(Constant, 0), Rad: s.spread(s.size(time))}
 	valid = s.all(valid, t.defined, s.Less(zero, s.Lower(times)), s.Less(s.Upper(times), h), s.Less(h, s.Const(maxLength)))
 	image := make([]Form, len(s.state))
 	for i, x := range s.state {
 		var rounding lanes.Float
-		image[i], rounding = s.evaluate(x, stride.Time, h)
+		image[i], rounding = s.evaluate(x, time, h)
 		errors[i] = s.UpperSum(errors[i], rounding)
 		p.path = append(p.path, s.Hull(t.extent(x)))
 	}
 
-	verdict := pilot.Judge(s.Builder, image, errors, valid)
+	verdict := pilot.Judge(s.Builder, clones(image...), slices.Clone(errors), valid)
 	s.absorb(image, errors, verdict.Weights)
 	for _, x := range image {
 		p.hull = append(p.hull, lanes.Ball{Mid: x[Constant][0], Rad: s.spread(s.size(x))})

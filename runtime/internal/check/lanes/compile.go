@@ -26,6 +26,7 @@ type Program struct {
 	// slots gives the plane of each input, output and constant, and constants the planes' first values.
 	slots        map[Float]int32
 	constants    []float64
+	inputs       []int32
 	terms, flops int
 }
 
@@ -62,6 +63,9 @@ func (b *Builder) Compile(outputs ...Float) *Program {
 			a.planes[id] = a.newPlane(o.number)
 			a.slots[Float{int32(id)}] = a.planes[id]
 		}
+		if o.kind == input {
+			a.inputs = append(a.inputs, a.planes[id])
+		}
 	}
 	for _, in := range schedule(live, b.origins) {
 		a.assemble(in)
@@ -92,6 +96,9 @@ func (a *assembler) countUses(instructions []instruction) (live []instruction) {
 }
 
 func (a *assembler) newPlane(value float64) int32 {
+	if len(a.constants) >= math.MaxUint32/planeBytes {
+		panic("lanes: a program needs more memory than its offsets reach")
+	}
 	a.constants = append(a.constants, value)
 	return int32(len(a.constants) - 1)
 }

@@ -60,6 +60,22 @@ func (m *Machine) SetBall(x Ball, lane int, value interval.Ball) {
 	m.At(x.Mid)[lane], m.At(x.Rad)[lane] = value.Mid, value.Rad
 }
 
+// Save returns the inputs of one lane, which are all that its next runs depend on.
+func (m *Machine) Save(lane int) []float64 {
+	saved := make([]float64, len(m.program.inputs))
+	for i, slot := range m.program.inputs {
+		saved[i] = m.planes[slot][lane]
+	}
+	return saved
+}
+
+// Restore puts into a lane what Save gave, on any machine of the same program.
+func (m *Machine) Restore(lane int, saved []float64) {
+	for i, slot := range m.program.inputs {
+		m.planes[slot][lane] = saved[i]
+	}
+}
+
 // Run computes the outputs from the inputs, and then makes the assignments.
 func (m *Machine) Run() { m.run() }
 

@@ -25,8 +25,11 @@ type Corridor func(path []interval.Ball) bool
 // Outcome is the end of an attempt to carry a box into what is proved.
 type Outcome struct {
 	Arrived bool
+	// Paused is true if the box has only run out of steps.
+	Paused bool
 	// Axis is where the pilot would cut a box that has not arrived.
-	Axis  uint8
+	Axis uint8
+	// Steps counts from the box, through all pauses.
 	Steps int32
 }
 
@@ -52,73 +55,95 @@ func newCarrier(s trap.Setting, t *tree, stay Corridor) *carrier {
 	return c
 }
 
-// A cargo writes the i-th box to carry, and returns the highest rank that it may rest on.
-type cargo func(i int, box []interval.Interval) (rank uint32)
-
-// flight is the box in one lane.
+// flight is a box on its way.
 type flight struct {
-	active bool
-	index  int
-	rank   uint32
-	steps  int
+	// rank is the highest that it may rest on.
+	rank  uint32
+	steps int
+	// paused holds its set between calls of carry, and is nil before the first.
+	paused []float64
 }
 
-// carry tries a box for each outcome, for at most limit steps. No outcome depends on
-// the threads. If ctx ends, the boxes that are left have not arrived.
-func (c *carrier) carry(ctx context.Context, load cargo, limit int, outcomes []Outcome) error {
+// carry moves each flight for at most limit more steps. Load writes the box of one that is new. No
+// outcome depends on the threads. If ctx ends, the boxes that are left have not arrived.
+func (c *carrier) carry(ctx context.Context, flights []flight, load func(i int, box []interval.Interval), limit int, outcomes []Outcome) error {
 	clear(outcomes)
 	var next atomic.Int64
-	workers := min(max(c.pool.Threads, 1), (len(outcomes)+flow.Width-1)/flow.Width)
+	workers := min(max(c.pool.Threads, 1), (len(flights)+flow.Width-1)/flow.Width)
 	return c.pool.Each(ctx, workers, func(worker, _ int) {
 		fleet, box := c.fleets(worker), make([]interval.Interval, len(c.tree.domain), len(c.tree.domain)+8)
-		var flights [flow.Width]flight
+		var index, steps, last [flow.Width]int
+		var ranks [flow.Width]uint32
+		var active [flow.Width]bool
 		for more := true; ctx.Err() == nil; {
-			active := false
-			for lane := range flights {
-				f := &flights[lane]
-				if f.active {
-					f.steps++
-					arrived, lost := c.inspect(fleet, lane, f, box)
-					if arrived || lost || f.steps >= limit {
-						outcomes[f.index], f.active = Outcome{arrived, uint8(fleet.Axis(lane)), int32(f.steps)}, false
-					}
+			busy := make([]uint8, 0, flow.Width)
+			for lane := range active {
+				if !active[lane] && more {
+					index[lane] = int(next.Add(1)) - 1
+					more = index[lane] < len(flights)
 				}
-				if !f.active && more {
-					index := int(next.Add(1)) - 1
-					if more = index < len(outcomes); more {
-						*f = flight{active: true, index: index, rank: load(index, box)}
+				if !active[lane] && more {
+					f := &flights[index[lane]]
+					active[lane], ranks[lane], steps[lane], last[lane] = true, f.rank, f.steps, min(f.steps+limit, MaxSteps)
+					if f.paused != nil {
+						fleet.Resume(lane, f.paused)
+					} else {
+						load(index[lane], box)
 						fleet.Start(lane, box)
 					}
 				}
-				active = active || f.active
+				if active[lane] {
+					busy = append(busy, uint8(lane))
+				}
 			}
-			if !active {
+			if len(busy) == 0 {
 				return
 			}
 			fleet.Step()
+			centres := c.tree.locate(fleet.Centres(), busy, &ranks)
+			for lane, i := range index {
+				if !active[lane] {
+					continue
+				}
+				steps[lane]++
+				arrived, lost := c.inspect(fleet, lane, flight{rank: ranks[lane], steps: steps[lane]}, centres[lane], box)
+				if !arrived && !lost && steps[lane] < last[lane] {
+					continue
+				}
+				paused := !arrived && !lost && steps[lane] < MaxSteps
+				if paused {
+					flights[i].steps, flights[i].paused = steps[lane], fleet.Pause(lane)
+				}
+				outcomes[i], active[lane] = Outcome{arrived, paused, uint8(fleet.Axis(lane)), int32(steps[lane])}, false
+			}
 		}
 	})
 }
 
-// inspect looks at a lane after a step. Its box has arrived if its set lies in the
-// boxes up to its rank, or in the trap. Box is scratch.
-func (c *carrier) inspect(fleet *flow.Fleet, lane int, f *flight, box []interval.Interval) (arrived, lost bool) {
+// inspect looks at a lane after a step. Its box has arrived if its set lies in the boxes up to
+// its rank, or in the trap. The node of the set's centre only saves work. Box is scratch.
+func (c *carrier) inspect(fleet *flow.Fleet, lane int, f flight, centre Node, box []interval.Interval) (arrived, lost bool) {
 	if !fleet.Moved(lane) {
 		return false, fleet.Hopeless(lane)
 	}
 	if c.stay != nil && !c.stay(fleet.Path(lane)) {
 		return false, true
 	}
-	t, set := c.tree, fleet.Set(lane)
-	for r, side := range set.Hull() {
-		// The factor exceeds the rounding of both the radius and the ends.
-		radius := side.Rad + 0x1p-51*(math.Abs(side.Mid)+side.Rad)
-		box[r] = interval.Interval{Lo: side.Mid - radius, Hi: side.Mid + radius}
+	t, set, gap := c.tree, fleet.Set(lane), centre
+	if t.nodes[centre].rank <= f.rank {
+		for r, side := range set.Hull() {
+			// The factor exceeds the rounding of both the radius and the ends.
+			radius := side.Rad + 0x1p-51*(math.Abs(side.Mid)+side.Rad)
+			box[r] = interval.Interval{Lo: side.Mid - radius, Hi: side.Mid + radius}
+		}
+		if t.inDomain(box) {
+			leaf, found := t.gap(Root, box, f.rank)
+			if !found {
+				return true, false
+			}
+			gap = leaf
+		}
 	}
-	leaf, found := t.gap(Root, box, f.rank)
-	if !found && t.inDomain(box) {
-		return true, false
-	}
-	promising := (!found || t.nodes[leaf].share > 0) && f.steps < eagerSteps || f.steps%trapPeriod == 0
+	promising := t.nodes[gap].share > 0 && f.steps < eagerSteps || f.steps%trapPeriod == 0
 	return promising && t.trap.Holds(set), fleet.Hopeless(lane)
 }

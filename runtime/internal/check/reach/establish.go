@@ -71,13 +71,15 @@ func (p *Prover) Replay(ctx context.Context, chosen func(box int) bool, progress
 
 // settle carries pieces, and then the halves of those that fail. So evidence does not depend on the pilot that found it.
 func (p *Prover) settle(ctx context.Context, pieces []piece, halvings int) error {
-	outcomes := make([]Outcome, len(pieces))
-	err := p.carry(ctx, func(i int, box []interval.Interval) uint32 {
+	flights, outcomes := make([]flight, len(pieces)), make([]Outcome, len(pieces))
+	for i, piece := range pieces {
+		flights[i].rank = uint32(piece.index)
+	}
+	err := p.carry(ctx, flights, func(i int, box []interval.Interval) {
 		if halvings == 0 {
 			p.tree.sides(p.basin.boxes[pieces[i].index], pieces[i].sides)
 		}
 		copy(box, pieces[i].sides)
-		return uint32(pieces[i].index)
 	}, MaxSteps, outcomes)
 	if err != nil {
 		return err

@@ -21,6 +21,8 @@ type Prover struct {
 	basin Basin
 	// proved is false while the first boxes are only supposed.
 	proved bool
+	// paused holds the flights that the latest Try has left on their way.
+	paused map[Node]flight
 }
 
 // NewProver establishes evidence, and returns a Prover that goes on from it.
@@ -54,7 +56,7 @@ func Suppose(s trap.Setting, t trap.Trap, e Evidence, stay Corridor) (*Prover, e
 	if err != nil {
 		return nil, err
 	}
-	return &Prover{carrier: newCarrier(s, tree, stay), basin: Basin{tree: tree, boxes: boxes, model: s.Model}}, nil
+	return &Prover{carrier: newCarrier(s, tree, stay), basin: Basin{tree: tree, boxes: boxes, model: s.Model}, paused: map[Node]flight{}}, nil
 }
 
 // Basin returns what is proved, which grows with the Prover. It is nil if that came from Suppose.
@@ -80,24 +82,39 @@ func (p *Prover) Grow(cuts int) {
 // Cut halves a leaf, and returns the lower half. The upper one is the next node.
 func (p *Prover) Cut(leaf Node, axis int) (lower Node, err error) { return p.tree.cut(leaf, axis) }
 
-// Try carries each box for at most limit steps, and adds those that arrive in what was
-// proved before the call. If ctx ends, it adds none.
+// Try carries each box for at most limit steps, and adds those that arrive in what was proved before
+// the call. A box that the latest call has paused goes on from where it is. If ctx ends, it adds none.
 func (p *Prover) Try(ctx context.Context, boxes []Node, limit int, outcomes []Outcome) error {
-	rank := uint32(len(p.basin.boxes))
-	err := p.carry(ctx, func(i int, box []interval.Interval) uint32 {
-		p.tree.sides(boxes[i], box)
-		return rank
-	}, min(limit, MaxSteps), outcomes[:len(boxes)])
+	flights := make([]flight, len(boxes))
+	for i, at := range boxes {
+		flights[i] = p.paused[at]
+		flights[i].rank = uint32(len(p.basin.boxes))
+	}
+	load := func(i int, box []interval.Interval) { p.tree.sides(boxes[i], box) }
+	err := p.carry(ctx, flights, load, min(limit, MaxSteps), outcomes[:len(boxes)])
 	if err != nil {
 		return err
 	}
+	clear(p.paused)
 	for i, at := range boxes {
+		if outcomes[i].Paused {
+			p.paused[at] = flights[i]
+		}
 		if outcomes[i].Arrived && !p.Covered(at) {
 			p.basin.boxes = append(p.basin.boxes, at)
 			p.tree.mark(at, uint32(len(p.basin.boxes)))
 		}
 	}
 	return nil
+}
+
+// Locate returns for the points x[·][lane] of some lanes the nearest node that is a leaf or proved. It changes the list.
+func (p *Prover) Locate(x []*[flow.Width]float64, lanes []uint8) [flow.Width]Node {
+	var ranks [flow.Width]uint32
+	for lane := range ranks {
+		ranks[lane] = never - 1
+	}
+	return p.tree.locate(x, lanes, &ranks)
 }
 
 // Nodes returns the number of nodes.

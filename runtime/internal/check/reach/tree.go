@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"example.com/contragen/runtime/internal/check/flow"
 	"example.com/contragen/runtime/internal/check/trap"
 	"example.com/contragen/runtime/interval"
 )
@@ -177,6 +178,33 @@ func (t *tree) gap(at Node, box []interval.Interval, rank uint32) (leaf Node, fo
 		}
 	}
 	return 0, false
+}
+
+// oneIf compiles to no branch.
+func oneIf(condition bool) Node {
+	if condition {
+		return 1
+	}
+	return 0
+}
+
+// locate finds for the points x[·][lane] of some lanes the first node on the way down that is a leaf, or
+// that the lane's rank covers. It changes the list. The lanes go down together, so that their loads overlap.
+func (t *tree) locate(x []*[flow.Width]float64, lanes []uint8, ranks *[flow.Width]uint32) (found [flow.Width]Node) {
+	for nodes := t.nodes; len(lanes) > 0; {
+		var kept Node
+		for _, lane := range lanes {
+			lane %= flow.Width
+			at := found[lane]
+			n := &nodes[at]
+			onward := oneIf(n.rank > ranks[lane]) & oneIf(n.lower != 0)
+			found[lane] = at + onward*(n.lower+oneIf(x[n.axis][lane] > n.middle)-at)
+			lanes[kept] = lane
+			kept += onward
+		}
+		lanes = lanes[:kept]
+	}
+	return found
 }
 
 // volume encloses the volume of what lies in a box and in all the trees. The box lies in the first one's node.

@@ -12,10 +12,10 @@ const (
 	// The default budget in nanoseconds of one core. With more than manyStates boxes seldom gain much.
 	defaultBudget, manyStatesBudget, manyStates = 100e9, 6e9, 6
 	// boxCost is for all that is done once to a box, and wakeCost for a look at its neighbours.
-	boxCost, wakeCost = 600, 400
+	boxCost, wakeCost = 1200, 500
 	// By default a search ends when what is open is this share of what is proved. The share
-	// rises by impatience over the default budget, since each further gain costs more.
-	negligible, impatience = 0.002, 0.1
+	// rises by impatience·(n-1)² over the default budget, since each further gain costs more, and far more in many variables.
+	negligible, impatience = 0.003, 0.015
 	// nothingLeft takes the place of that where steps or time are given.
 	nothingLeft = 1e-6
 	// bytesPerCut is what a front adds to the Prover's memory.
@@ -40,10 +40,10 @@ func estimate(m *model.Model) costs {
 		}
 	}
 	n := float64(m.Dim)
-	form := 1 + 2*n + min(n*(n+1)/2, 36)
+	form := 1 + 2*n + n*(n+1)/2
 	return costs{
-		step:      140 + form*(0.3*terms+3*products+8*functions+4*n) + 50*functions,
-		simulated: 30 + 0.3*(terms+2*products+25*functions+10*n),
+		step:      250 + form*(0.5*terms+3.5*products+9*functions+4*n) + 90*functions,
+		simulated: 55 + 0.35*(terms+2*products+25*functions+10*n),
 	}
 }
 
@@ -79,7 +79,7 @@ func (s *search) perform(work func() (nanoseconds float64, err error)) error {
 
 // affordable limits the steps of one trip, so that a small batch is a small part of the default budget.
 func (s *search) affordable(steps int, cost float64) int {
-	return min(steps, max(int(float64(s.usual)*s.costs.step/cost/(4*minBatch)), minHorizon))
+	return min(steps, max(int(float64(s.usual)*s.costs.step/cost/float64(2*minBatch)), minHorizon))
 }
 
 // reserve makes room for more cuts, or returns errSpent.
@@ -104,7 +104,7 @@ func (s *search) settled(history []float64, open float64) bool {
 	m, proved := s.Setting.Model, history[len(history)-1]
 	enough := nothingLeft
 	if s.Steps == 0 && s.Stop.IsZero() {
-		enough = negligible + impatience*float64(s.spent)/float64(s.usual)
+		enough = negligible + impatience*float64((m.Dim-1)*(m.Dim-1))*float64(s.spent)/float64(s.usual)
 	}
 	// Under a range of parameters a band stays open, however small its boxes.
 	earlier := history[max(len(history)-1-2*m.Dim, 0)]

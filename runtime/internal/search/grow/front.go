@@ -13,12 +13,16 @@ import (
 const (
 	// Down to this depth no box is given up, lest the simulations miss a part of the basin.
 	surveyDepth = 9
-	// The boxes of a batch cannot rest on each other, so a batch is a small share of the queue.
-	minBatch, maxBatch, batchShare = 64, 1 << 13, 8
+	// The boxes of a batch cannot rest on each other, so a batch is a small share of the queue. It starts small in each pass, which may stall at once.
+	minBatch, maxBatch, batchShare = 128, 1 << 13, 8
+	// Flights go in stages of so many steps, and a share of their mean so far. So no long one keeps lanes idle, and each sees what the others prove.
+	minStage, stageShare = 12, 4
 	// The front has stalled when its holes at the floor outnumber minPatience, one in patienceShare
 	// of the last pass's holes, and this share of what it has proved meanwhile.
 	minPatience, patienceShare, holeShare = 48, 4, 0.5
-	// It then spends one more try in so many on the largest boxes.
+	// It is young until it has proved this share of its queue.
+	youngShare = 0.05
+	// A stalled front spends one more try in so many on the largest boxes.
 	largestShare = 4
 )
 
@@ -31,15 +35,19 @@ type front struct {
 	// fresh leaves await a simulation from their middles. If that arrives they join the queue, and else the dormant.
 	fresh, dormant []reach.Node
 	queue          queue
+	// flying leaves are paused, and go on in the next batch.
+	flying []entry
 	// failed leaves were tried at the floor, and wait for the next pass.
 	failed []entry
 
-	// arrival holds for each leaf the simulated time to the trap.
+	// arrival holds for each leaf the simulated way to the trap.
 	arrival []float32
 	// hopeful marks the nodes that hold a leaf which is proved or has been in the queue.
 	hopeful []bool
 	// proved is the share of the domain that is proved.
 	proved float64
+	// young is true while far more is in the queue than is proved. The basin's far edge does not matter yet.
+	young bool
 	// holes counts the recent failures at the floor that successes have not made up for.
 	holes float64
 	// horizon is the most steps of a simulation. Arrivals counts those that have arrived, of which one took longest.
@@ -102,16 +110,19 @@ func (f *front) open() (share float64) {
 	if f.floor < surveyDepth && len(f.dormant) > 0 || f.proved == 0 && len(f.dormant) > 0 {
 		return 1
 	}
-	for _, c := range f.failed {
-		share += f.share(c.leaf)
-	}
-	for _, c := range f.queue {
-		share += f.share(c.leaf)
-	}
+	share = f.volume(f.failed) + f.volume(f.flying) + f.volume(f.queue)
 	for _, at := range f.dormant {
 		if f.Depth(at) == f.floor {
 			share += f.share(at) / 16
 		}
+	}
+	return share
+}
+
+// volume returns the share of the domain that some leaves have.
+func (f *front) volume(list []entry) (share float64) {
+	for _, e := range list {
+		share += math.Ldexp(1, -int(e.depth))
 	}
 	return share
 }
@@ -122,19 +133,20 @@ func (f *front) pass(ctx context.Context) error {
 	for _, e := range f.failed {
 		f.queue.push(e)
 	}
+	f.young = f.proved < youngShare*f.volume(f.queue)
 	sleepers := f.dormant
 	f.failed, f.dormant, f.holes = f.failed[:0], nil, 0
 	err := f.wake(ctx, sleepers)
 	for tried := 0; err == nil; {
 		err = f.classify(ctx)
-		if err != nil || len(f.queue) == 0 || f.holes > patience && f.proved == before {
+		if err != nil || len(f.queue)+len(f.flying) == 0 || f.holes > patience && f.proved == before {
 			break
 		}
 		if f.holes > patience {
 			return f.tryLargest(ctx, tried/largestShare)
 		}
 		var batch []entry
-		for size := min(max(len(f.queue)/batchShare, minBatch), maxBatch); len(batch) < size && len(f.queue) > 0; {
+		for size := min(max(min(len(f.queue)/batchShare, tried), minBatch), maxBatch); len(batch)+len(f.flying) < size && len(f.queue) > 0; {
 			batch = append(batch, f.queue.pop())
 		}
 		tried += len(batch)
@@ -163,30 +175,38 @@ func (f *front) tryLargest(ctx context.Context, count int) error {
 	return f.classify(ctx)
 }
 
-// advance carries the boxes of a batch that have not been tried. It halves the others, and those that fail above a floor.
+// advance carries the flying boxes, and those of a batch that have not been tried. It halves the others, and those that fail above a floor.
 func (f *front) advance(ctx context.Context, batch []entry, floor int) error {
 	var cuts []cut
 	var leaves []reach.Node
-	batch = slices.DeleteFunc(batch, func(e entry) bool {
+	flown := 0
+	batch = slices.DeleteFunc(append(f.flying, batch...), func(e entry) bool {
 		if e.tried {
 			cuts = append(cuts, cut{e.leaf, e.axis})
 		} else {
-			leaves = append(leaves, e.leaf)
+			leaves, flown = append(leaves, e.leaf), flown+int(e.steps)
 		}
 		return e.tried
 	})
+	f.flying = nil
 	outcomes := make([]reach.Outcome, len(leaves))
 	err := f.perform(func() (nanoseconds float64, err error) {
-		err = f.Try(ctx, leaves, f.affordable(64+4*f.horizon, f.costs.step), outcomes)
+		err = f.Try(ctx, leaves, minStage+flown/max(len(leaves), 1)/stageShare, outcomes)
+		steps := -flown
 		for _, outcome := range outcomes {
-			nanoseconds += float64(outcome.Steps) * f.costs.step
+			steps += int(outcome.Steps)
 		}
-		return nanoseconds, err
+		return float64(steps) * f.costs.step, err
 	})
 	if err != nil {
 		return err
 	}
+	limit := f.affordable(64+4*f.horizon, f.costs.step)
 	for i, e := range batch {
+		if e.steps = outcomes[i].Steps; outcomes[i].Paused && int(e.steps) < limit {
+			f.flying = append(f.flying, e)
+			continue
+		}
 		e.tried, e.axis = true, outcomes[i].Axis
 		switch {
 		case outcomes[i].Arrived:

@@ -6,7 +6,9 @@ import "example.com/contragen/runtime/internal/check/reach"
 type entry struct {
 	arrival float32
 	leaf    reach.Node
-	depth   uint8
+	// steps counts those of a flight that is paused.
+	steps int32
+	depth uint8
 	// A leaf that has been tried is to be cut along the axis.
 	tried bool
 	axis  uint8

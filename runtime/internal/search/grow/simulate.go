@@ -24,10 +24,13 @@ type simulator struct {
 	*lanes.Machine
 	x []row
 	// A step of 0 starts a solution.
-	step, width, time, lost row
-	point                   []float64
-	box                     []interval.Interval
-	path                    []interval.Ball
+	step, width, lost row
+	// way sums the geometric mean of each step's time and length. It falls along solutions, so it orders the front. Time alone
+	// would put first a thin sheet along the fast modes, across the whole domain, and length alone what creeps past a saddle.
+	way   row
+	point []float64
+	box   []interval.Interval
+	path  []interval.Ball
 }
 
 func newSimulators(s trap.Setting) func(worker int) *simulator {
@@ -37,7 +40,7 @@ func newSimulators(s trap.Setting) func(worker int) *simulator {
 
 func compileSimulator(s trap.Setting) (create func() *simulator) {
 	b, n := lanes.NewBuilder(), s.Model.Dim
-	x, step, width, time := make([]lanes.Float, n), b.Input(), b.Input(), b.Input()
+	x, step, width, way := make([]lanes.Float, n), b.Input(), b.Input(), b.Input()
 	centre := make([]lanes.Float, n)
 	for r, side := range s.Domain {
 		x[r], centre[r] = b.Input(), b.Const((side[0]+side[1])/2)
@@ -79,7 +82,7 @@ func compileSimulator(s trap.Setting) (create func() *simulator) {
 	for r := range x {
 		b.Assign(x[r], b.Select(taken, y[r], x[r]))
 	}
-	b.Assign(time, b.Select(taken, b.Add(time, h), time))
+	b.Assign(way, b.Select(taken, b.Add(way, b.Sqrt(b.Mul(h, length))), way))
 	b.Assign(step, b.Mul(h, b.Select(taken, b.Min(b.Div(b.Const(0.85), b.Sqrt(b.Sqrt(excess))), b.Const(4)), b.Const(0.4))))
 	moving := b.Min(b.Valid(lanes.Ball{Mid: h}), b.Less(b.Const(0x1p-200), h))
 	lost := b.Max(b.Sub(b.Const(1), moving), b.Max(b.Less(length, b.Const(atRest)), b.Less(b.Const(astray), far)))
@@ -87,7 +90,7 @@ func compileSimulator(s trap.Setting) (create func() *simulator) {
 	return func() *simulator {
 		m := program.NewMachine(s.Model.ISA)
 		sim := &simulator{
-			Machine: m, step: m.At(step), width: m.At(width), time: m.At(time), lost: m.At(lost),
+			Machine: m, step: m.At(step), width: m.At(width), way: m.At(way), lost: m.At(lost),
 			// The spare capacity keeps threads off each other's cache lines.
 			point: make([]float64, n, n+8), box: make([]interval.Interval, n, n+4), path: make([]interval.Ball, n, n+4),
 		}

@@ -31,9 +31,9 @@ func (f *front) classify(ctx context.Context) error {
 				lost = append(lost, at)
 				continue
 			}
-			f.arrival[at] = trips[i].time
+			f.arrival[at] = trips[i].way
 			f.hope(at)
-			f.queue.push(entry{arrival: trips[i].time, leaf: at, depth: uint8(f.Depth(at))})
+			f.queue.push(entry{arrival: trips[i].way, leaf: at, depth: uint8(f.Depth(at))})
 			f.noteArrival(int(trips[i].steps))
 		}
 		err = f.wake(ctx, lost)
@@ -95,14 +95,15 @@ func (f *front) promisingAxis(leaf reach.Node, box []interval.Interval, contacts
 	return best
 }
 
-// touch counts, by axis, the hopeful leaves under a node that share a face with a box. Across is the axis along which the node lies beside the box, or -1.
+// touch marks the axes across which a box shares a face with a hopeful leaf under a node, or with a proved one
+// while the front is young. Across is the axis along which the node lies beside the box, or -1.
 func (f *front) touch(at reach.Node, box []interval.Interval, across int, contacts []float64) {
 	if !f.hopeful[at] {
 		return
 	}
 	lower, axis, middle := f.Halves(at)
 	if lower == 0 || f.Covered(at) {
-		if across >= 0 {
+		if across >= 0 && (!f.young || f.Covered(at)) {
 			contacts[across] = 1
 		}
 		return

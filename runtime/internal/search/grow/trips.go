@@ -3,6 +3,7 @@ package grow
 import (
 	"context"
 	"math"
+	"math/bits"
 	"sync/atomic"
 
 	"example.com/contragen/runtime/internal/check/lanes"
@@ -13,15 +14,15 @@ import (
 
 const (
 	firstHorizon, minHorizon, enoughArrivals = 1 << 15, 32, 16
-	// After its first steps a solution is looked up only now and then.
-	closeSteps, lookPeriod = 16, 4
+	// A solution is looked up this often while its steps double, and at least once in so many steps.
+	looksPerDoubling, longestBlink = 4, 64
 )
 
-// trip is the outcome of a simulation. Its time is that to the trap.
+// trip is the outcome of a simulation. Its way is that to the trap.
 type trip struct {
 	arrived bool
 	steps   int32
-	time    float32
+	way     float32
 }
 
 // simulate follows the middles of leaves until they reach what is proved, or are lost.
@@ -32,15 +33,9 @@ func (f *front) simulate(ctx context.Context, leaves []reach.Node, trips []trip)
 	return f.pool.Each(ctx, workers, func(worker, _ int) {
 		sim := f.simulators(worker)
 		var index, steps [lanes.Width]int
-		for more, active := true, true; active && ctx.Err() == nil; sim.Run() {
-			active = false
+		for more := true; ctx.Err() == nil; {
+			active, due := false, make([]uint8, 0, lanes.Width)
 			for lane := range steps {
-				if steps[lane] > 0 {
-					t, over := f.look(sim, lane, steps[lane], horizon)
-					if steps[lane]++; over {
-						trips[index[lane]], steps[lane] = t, 0
-					}
-				}
 				if steps[lane] == 0 && more {
 					index[lane] = int(next.Add(1)) - 1
 					if more = index[lane] < len(leaves); more {
@@ -50,8 +45,32 @@ func (f *front) simulate(ctx context.Context, leaves []reach.Node, trips []trip)
 				}
 				active = active || steps[lane] > 0
 			}
+			if !active {
+				return
+			}
+			sim.Run()
+			for lane, count := range steps {
+				if count > 0 && (isLook(count) || count >= horizon || sim.lost[lane] != 0 || f.Stay != nil) {
+					due = append(due, uint8(lane))
+				} else if count > 0 {
+					steps[lane]++
+				}
+			}
+			var scratch [lanes.Width]uint8
+			nodes := f.Locate(sim.x, append(scratch[:0], due...))
+			for _, lane := range due {
+				t, over := f.look(sim, int(lane), nodes[lane], steps[lane], horizon)
+				if steps[lane]++; over {
+					trips[index[lane]], steps[lane] = t, 0
+				}
+			}
 		}
 	})
+}
+
+func isLook(steps int) bool {
+	period := min(max(1<<(bits.Len(uint(steps))-1)/looksPerDoubling, 1), longestBlink)
+	return steps&(period-1) == 0
 }
 
 func (f *front) start(sim *simulator, lane int, leaf reach.Node) {
@@ -61,16 +80,13 @@ func (f *front) start(sim *simulator, lane int, leaf reach.Node) {
 		sim.x[r][lane] = (side.Lo + side.Hi) / 2
 		width = math.Min(width, (side.Hi-side.Lo)/(f.Setting.Domain[r][1]-f.Setting.Domain[r][0]))
 	}
-	sim.step[lane], sim.time[lane], sim.width[lane] = 0, 0, width
+	sim.step[lane], sim.way[lane], sim.width[lane] = 0, 0, width
 }
 
-// look says whether a lane's trip is over, and how.
-func (f *front) look(sim *simulator, lane, steps, horizon int) (t trip, over bool) {
-	t = trip{steps: int32(steps), time: float32(sim.time[lane])}
+// look says whether the trip of a lane that has come to a node is over, and how.
+func (f *front) look(sim *simulator, lane int, at reach.Node, steps, horizon int) (t trip, over bool) {
+	t = trip{steps: int32(steps), way: float32(sim.way[lane])}
 	over = sim.lost[lane] != 0 || steps >= horizon
-	if !over && steps > closeSteps && steps%lookPeriod != 0 && f.Stay == nil {
-		return t, false
-	}
 	x, inside := sim.point, true
 	for r, side := range f.Setting.Domain {
 		x[r] = sim.x[r][lane]
@@ -84,30 +100,28 @@ func (f *front) look(sim *simulator, lane, steps, horizon int) (t trip, over boo
 			return t, true
 		}
 	}
-	leaf, covered := f.locate(x)
-	if inside && covered {
-		t.arrived, t.time = true, t.time+f.arrival[leaf]
+	if inside && f.Covered(at) {
+		leaf, _ := f.locate(at, x)
+		t.arrived, t.way = true, t.way+f.arrival[leaf]
 		return t, true
 	}
-	rarely := over || steps%(4*lookPeriod) == 0
-	if (f.Touches(leaf) || rarely) && f.trap.Contains(trap.Outer, x) {
+	// The trap may lie outside the domain.
+	if (f.Touches(at) || !inside && (over || steps%longestBlink == 0)) && f.trap.Contains(trap.Outer, x) {
 		t.arrived = true
 		return t, true
 	}
-	if steps%lookPeriod == 0 && inside {
-		for _, other := range f.fronts {
-			if other != f {
-				_, taken := other.locate(x)
-				over = over || taken
-			}
+	for _, other := range f.fronts {
+		if other != f && inside && !over && steps >= minHorizon/2 {
+			leaf, taken := other.locate(reach.Root, x)
+			over = taken || steps%longestBlink == 0 && other.Touches(leaf) && other.trap.Contains(trap.Outer, x)
 		}
 	}
 	return t, over
 }
 
-// locate returns the leaf that is nearest to x, and whether it is proved.
-func (f *front) locate(x []float64) (leaf reach.Node, covered bool) {
-	for {
+// locate returns the leaf under a node that is nearest to x, and whether it is proved.
+func (f *front) locate(at reach.Node, x []float64) (leaf reach.Node, covered bool) {
+	for leaf = at; ; {
 		covered = covered || f.Covered(leaf)
 		lower, axis, middle := f.Halves(leaf)
 		if lower == 0 {

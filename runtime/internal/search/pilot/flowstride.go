@@ -12,11 +12,11 @@ const (
 	constantOrder, linearOrder, quadraticOrder = 5, 4, 2
 	// The errors that a shorter step would avoid may be this share of the set's width. The share
 	// has halved after halfLife steps, so that short trips are quick and long ones have a small sum.
-	tolerance, halfLife = 0.004, 4
+	tolerance, halfLife = 0.002, 4
 	// They may also be this share of the errors that no step avoids.
 	unavoidableShare = 0.4
 	// All errors of a step together should stay below this share of the width.
-	errorCap = 0.03
+	errorCap = 0.08
 	// A width counts as at least this share of the set's size.
 	thinnest = 0.25
 	// A step changes by a factor between these.

@@ -9,7 +9,7 @@ const (
 	// A box is given up after so many steps in a row that are refused, or wild.
 	maxRefused, maxWild = 8, 4
 	// Its set is lost where the errors exceed so many times the rest of it, and so many units.
-	lostShapes, lostUnits = 2, 4
+	lostShapes, lostUnits = 1, 2
 	// It is given up once it has been lost and growing for this share of its steps, or at once where the errors are this far out.
 	strikeShare, farOut = 0.1, 32
 	// It is also given up where it covers this share of the domain, and so many times its box.
