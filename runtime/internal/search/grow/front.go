@@ -211,7 +211,7 @@ func (f *front) advance(ctx context.Context, batch []entry, floor int) error {
 		switch {
 		case outcomes[i].Arrived:
 			f.gain(e.leaf)
-			f.holes = max(f.holes-math.Ldexp(holeShare, f.floor-int(e.depth)), 0)
+			f.holes = max(f.holes-math.Ldexp(f.amends(), f.floor-int(e.depth)), 0)
 		case int(e.depth) < floor:
 			cuts = append(cuts, cut{e.leaf, e.axis})
 		default:
@@ -247,4 +247,13 @@ func (f *front) split(cuts []cut) error {
 		}
 	}
 	return nil
+}
+
+// amends returns how many holes a proved box of their size makes up for. In a
+// corridor most boxes fail at its walls, which says nothing about those behind them.
+func (f *front) amends() float64 {
+	if f.Stay != nil {
+		return 64 * holeShare
+	}
+	return holeShare
 }
