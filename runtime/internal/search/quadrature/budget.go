@@ -23,7 +23,7 @@ var (
 // boxSeconds is the budget for the boxes of a quick search, and thoroughBoxSeconds of a thorough one.
 // They take two or three times that, as each step looks up its cells.
 var (
-	boxSeconds         = byDimension{1: 0.003, 0.012, 0.15, 1.1, 0.6, 0.6}
+	boxSeconds         = byDimension{1: 0.003, 0.012, 0.15, 0.6, 0.6, 0.6}
 	thoroughBoxSeconds = byDimension{1: 0.1, 1.2, 6, 12, 12, 12}
 )
 
@@ -39,6 +39,8 @@ var errSpent = errors.New("the budget is spent")
 type budget struct {
 	coarsest, finest int
 	grids, boxes     float64
+	// spent is what the grids have cost so far.
+	spent float64
 	// cell is the cost of checking one.
 	cell float64
 	dim  int
@@ -67,10 +69,10 @@ func (b *budget) finer(side int) int {
 	return b.finest
 }
 
-// boxesOn returns the budget for the boxes on a grid. A coarse one has room for few.
+// boxesOn returns the budget for the boxes on a grid. A costly metric deserves more, and a coarse grid has room for few.
 func (b *budget) boxesOn(side int) float64 {
 	share := float64(side) / float64(b.finest)
-	return b.boxes * max(share*share, 0.1)
+	return max(b.boxes, b.spent/2) * max(share*share, 0.1)
 }
 
 // spend pays for a round whose quadrature has a number of terms in each step, or returns errSpent.
@@ -83,6 +85,6 @@ func (b *budget) spend(p plan, terms int) error {
 	if cost > b.grids || p.limit > mostSteps {
 		return errSpent
 	}
-	b.grids -= cost
+	b.grids, b.spent = b.grids-cost, b.spent+cost
 	return nil
 }
