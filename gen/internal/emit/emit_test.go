@@ -71,7 +71,7 @@ func TestKernels(t *testing.T) {
 
 	run := exec.Command("go", "run", ".")
 	run.Dir = dir
-	run.Env = append(os.Environ(), "GOFLAGS=", "GOWORK="+filepath.Join(dir, "go.work"))
+	run.Env = append(os.Environ(), "GOFLAGS=-trimpath", "GOWORK="+filepath.Join(dir, "go.work"))
 	if output, err := run.CombinedOutput(); err != nil || string(output) != "done" {
 		t.Fatalf("%v\n%s", err, output)
 	}

@@ -79,7 +79,7 @@ func TestKernelsAgreeWithTheGenericOnes(t *testing.T) {
 	}
 	// With -trimpath the build cache serves any temporary folder.
 	run := exec.CommandContext(t.Context(), "go", "run", "-trimpath", ".")
-	run.Dir, run.Env = folder, append(os.Environ(), "GOWORK="+filepath.Join(folder, "go.work"), "GOFLAGS=")
+	run.Dir, run.Env = folder, append(os.Environ(), "GOWORK="+filepath.Join(folder, "go.work"), "GOFLAGS=-trimpath")
 	if output, err := run.CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, output)
 	}

@@ -75,6 +75,22 @@ func Printable(box []interval.Interval) []interval.Interval {
 	return inner
 }
 
+// ShortSpan prints an interval inside x, whose ends give up a ten-thousandth of its width to be short.
+func ShortSpan(x interval.Interval) string {
+	room := 1e-4 * (x.Hi - x.Lo)
+	short := func(end float64, side int) float64 {
+		candidate := roundWithin(end, room)
+		if comparePrinted(candidate, end) == -side {
+			return roundWithin(end+float64(side)*room, room)
+		}
+		return candidate
+	}
+	if !(room > max(1e-12*x.Mag(), 0x1p-900)) {
+		return innerSpan(x)
+	}
+	return span(interval.Interval{Lo: short(x.Lo, 1), Hi: short(x.Hi, -1)})
+}
+
 // innerSpan prints an interval inside x, with all the digits of its ends if no shorter decimals are inside.
 func innerSpan(x interval.Interval) string {
 	lo, hi := decimalInside(x.Lo, 1), decimalInside(x.Hi, -1)

@@ -82,3 +82,16 @@ func TestANarrowSideIsPrintedInFull(t *testing.T) {
 		}
 	}
 }
+
+func TestAShortSpanLiesInside(t *testing.T) {
+	for want, side := range map[string]interval.Interval{
+		"[-1, 3]":           {Lo: -1, Hi: 3},
+		"[-1.9896, 2.0496]": {Lo: -1.989999999999, Hi: 2.049999999999},
+		"[-1.99, 2.05]":     {Lo: -1.990000000001, Hi: 2.050000000001},
+		"[0.5, 0.5]":        interval.Point(0.5),
+	} {
+		if got := ShortSpan(side); got != want {
+			t.Errorf("%v is printed as %s, want %s", side, got, want)
+		}
+	}
+}

@@ -86,13 +86,9 @@ func (r *Report) rest() []string {
 
 // inwards prints a box that lies inside a given one.
 func inwards(box [][2]float64) string {
-	var sides []interval.Interval
-	for _, side := range box {
-		sides = append(sides, interval.Interval{Lo: side[0], Hi: side[1]})
-	}
 	var parts []string
-	for _, side := range theorem.Printable(sides) {
-		parts = append(parts, "["+theorem.Exact(side.Lo)+", "+theorem.Exact(side.Hi)+"]")
+	for _, side := range box {
+		parts = append(parts, theorem.ShortSpan(interval.Interval{Lo: side[0], Hi: side[1]}))
 	}
 	return strings.Join(parts, " × ")
 }
