@@ -16,7 +16,8 @@ const (
 	// Up to this dimension a tube is cheap, and basins are grown from it, so the thickest of several is taken.
 	thorough = 4
 	// thoroughPieces is the least number of pieces there. Short ones make the tube thicker.
-	thoroughPieces = 384
+	// A range of parameters needs many tubes, so it gets fewer pieces, and the first tube that passes.
+	thoroughPieces, rangedPieces = 384, 96
 	// A period that is enclosed less tightly than this share is tried again with a better path.
 	periodWidth = 3e-7
 	// maxCuts is how often pieces are cut for the sake of the frame.
@@ -30,7 +31,10 @@ func OrbitTrap(ctx context.Context, s trap.Setting, fate simulate.Fate) (*orbit.
 	}
 	d := designer{Setting: s, unit: units(s.Domain, fate.Extent)}
 	c, ranged := newCollocator(s.Model.Middle(), d.unit), len(s.Model.Ranges()) > 0
-	start, period := fate.Point, fate.Period
+	start, period, pieces := fate.Point, fate.Period, thoroughPieces
+	if ranged {
+		pieces = rangedPieces
+	}
 	for attempt, tolerance := range [...]float64{1e-11, 1e-13} {
 		l, err := c.shoot(ctx, start, period, tolerance)
 		if err != nil {
@@ -40,7 +44,7 @@ func OrbitTrap(ctx context.Context, s trap.Setting, fate simulate.Fate) (*orbit.
 		start, period = l.arcs[0].start, l.period
 		parts := 1 + attempt
 		if s.Model.Dim <= thorough {
-			parts *= (thoroughPieces-1)/len(l.arcs) + 1
+			parts *= (pieces-1)/len(l.arcs) + 1
 		}
 		d.tryPulls(ctx, l.refined(parts, l.period/32))
 		// The width of a parameter's range dwarfs that of the path's error.
@@ -108,7 +112,7 @@ func (d *designer) tryPulls(ctx context.Context, l loop) {
 		if d.best == nil || better(facts, d.facts) {
 			d.best, d.facts = e, facts
 		}
-		if d.Model.Dim > thorough && (sharp(facts) || len(d.Model.Ranges()) > 0) {
+		if d.Model.Dim > thorough && sharp(facts) || len(d.Model.Ranges()) > 0 {
 			return
 		}
 	}
