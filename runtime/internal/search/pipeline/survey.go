@@ -17,7 +17,7 @@ import (
 
 // Survey is what floating point shows of the system. None of it is proved.
 type Survey struct {
-	// Anchor has one value for each range: the middle, unless that has no stable equilibrium.
+	// Anchor has one value for each range: the middle, unless a stable equilibrium is needed and that has none.
 	Anchor     *model.Model
 	Equilibria []simulate.Equilibrium
 	// Target is the one of them that a plain proof is about, or nil.
@@ -70,7 +70,7 @@ func (job Job) findEquilibria(goals [][]interval.Interval) Survey {
 	defer job.Timed("equilibria")()
 	s := job.equilibriaOf(job.Model.Middle(), goals)
 	for _, share := range []float64{0.25, 0.75, 0.05, 0.95} {
-		if s.Target != nil || job.Model.Ranges() == nil {
+		if s.Target != nil || job.Model.Ranges() == nil || job.All && !job.AsksForGrid() {
 			break
 		}
 		if other := job.equilibriaOf(job.Model.Narrow(pointIn(job.Model.Ranges(), share)), goals); other.Target != nil {
@@ -138,10 +138,7 @@ func (job Job) nearestStable(equilibria []simulate.Equilibrium, near []float64) 
 // noStableEquilibrium says what there is instead: other equilibria, or an oscillation.
 func (job Job) noStableEquilibrium(found []simulate.Equilibrium, goals [][]interval.Interval) *failure.Failure {
 	why := lacksStable(found)
-	starts := middles(goals[:min(len(goals), 1)])
-	for k := range probes {
-		starts = append(starts, simulate.Sample(job.Spec.Box, k))
-	}
+	starts := append(middles(goals[:min(len(goals), 1)]), job.probeStarts()...)
 	if period := job.oscillation(starts); period > 0 {
 		why.Advice = fmt.Sprintf("In simulation the system oscillates, with a period of about %.4g. Run prove --all to prove the periodic orbit.", period)
 	}
@@ -150,6 +147,13 @@ func (job Job) noStableEquilibrium(found []simulate.Equilibrium, goals [][]inter
 
 // probes is the number of solutions that look for an oscillation.
 const probes = 4
+
+func (job Job) probeStarts() (starts [][]float64) {
+	for k := range probes {
+		starts = append(starts, simulate.Sample(job.Spec.Box, k))
+	}
+	return starts
+}
 
 // oscillation returns the period of the first solution that tends to an orbit, or 0.
 func (job Job) oscillation(starts [][]float64) float64 {
@@ -163,9 +167,14 @@ func (job Job) oscillation(starts [][]float64) float64 {
 }
 
 // oscillationBeside looks for one among the states that an estimate saw stay away.
+// Without an estimate it looks from the box, where that is cheap.
 func (job Job) oscillationBeside(estimate *simulate.Estimate) float64 {
-	if estimate == nil {
+	const cheap = 4
+	if job.All || estimate == nil && job.Model.Dim > cheap {
 		return 0
+	}
+	if estimate == nil {
+		return job.oscillation(job.probeStarts())
 	}
 	outside := slices.Collect(slices.Chunk(estimate.Outside, job.Model.Dim))
 	var starts [][]float64
@@ -207,7 +216,8 @@ func (job Job) follow(m *model.Model, earlier simulate.Fate) (simulate.Fate, err
 	}
 	fate := simulate.FateOf(m, job.Spec.Box, earlier.Point)
 	if fate.Kind != earlier.Kind {
-		return fate, &failure.Failure{Condition: failure.NoAttractor, Where: earlier.Point, Reason: "the periodic orbit through " + failure.Point(earlier.Point) + " is lost"}
+		return fate, &failure.Failure{Condition: failure.NoAttractor, Where: earlier.Point, Reason: "the periodic orbit through " + failure.Point(earlier.Point) + " is lost",
+			Advice: "Each attractor must exist for every value in the range."}
 	}
 	return fate, nil
 }
