@@ -80,6 +80,15 @@ func TestADemandedRateIsMetByEveryKindOfTrap(t *testing.T) {
 	}
 }
 
+func TestAResumedProofMustHaveTheDemandedRate(t *testing.T) {
+	job := jobFor(t, vanderpol.Verifier.Definition())
+	job.Resume, job.Spec.Rate = theoremOf(t, job).Certificate, 0.3
+	r, err := pipeline.Prove(t.Context(), job)
+	if err != nil || r.Failure == nil || !strings.Contains(r.Failure.Reason, "0.3 is asked for") {
+		t.Error(err, r)
+	}
+}
+
 // The linearisation has the rate d/2m while it oscillates.
 func TestARangeGetsTheRateOfItsWorstValue(t *testing.T) {
 	d := pendulum(t)

@@ -38,6 +38,9 @@ func Prove(ctx context.Context, job Job) (*Result, error) {
 			begin = job.resume
 		}
 		traps, err := begin(ctx, goals, r)
+		if err == nil {
+			err = job.fastEnough(traps.pieces)
+		}
 		if err != nil {
 			return err
 		}

@@ -44,10 +44,7 @@ func (job Job) findTraps(ctx context.Context, goals [][]interval.Interval, r *Re
 		}
 		traps.pieces, err = job.coverRanges(ctx, r, anchored)
 	}
-	if err != nil {
-		return traps, err
-	}
-	return traps, job.fastEnough(traps.pieces)
+	return traps, err
 }
 
 // anchorTraps finds the traps for the anchor's parameter values. With All it

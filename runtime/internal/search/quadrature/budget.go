@@ -78,10 +78,8 @@ func (b *budget) boxesOn(side int) float64 {
 // spend pays for a round whose quadrature has a number of terms in each step, or returns errSpent.
 func (b *budget) spend(p plan, terms int) error {
 	// A term serves sixteen lanes, and few solutions take all the steps that they may.
-	const term, meanShare, stencil = 0.1e-9, 0.5, 6
-	n := float64(b.dim)
-	samples := math.Pow(float64(p.side/coarsening(p.side)+stencil), n)
-	cost := b.cell*math.Pow(float64(p.side), n) + samples*meanShare*float64(p.limit*terms)*term
+	const term, meanShare = 0.1e-9, 0.5
+	cost := b.cell*math.Pow(float64(p.side), float64(b.dim)) + p.samples()*meanShare*float64(p.limit*terms)*term
 	if cost > b.grids || p.limit > mostSteps {
 		return errSpent
 	}

@@ -49,6 +49,12 @@ type round struct {
 // where M is nearly affine on a cell, so a quintic through every few vertices does as well as M itself.
 func coarsening(side int) int { return min(max(int(math.Sqrt(float64(side))/3), 3), 6) }
 
+// samples returns about how many solutions a plan integrates along.
+func (p plan) samples() float64 {
+	const stencil = 6
+	return math.Pow(float64(p.side/coarsening(p.side)+stencil), float64(len(p.window)))
+}
+
 // try runs a round, and keeps it if it is the best so far.
 func (s *search) try(ctx context.Context, p plan) (*round, error) {
 	m := s.Setting.Model
@@ -95,7 +101,8 @@ func (s *search) sample(ctx context.Context, p plan, g grid.Grid) (grid.Source, 
 	quadrature := newIntegral(s.middle.model, p)
 	err := s.spend(p, quadrature.forward.Terms()+quadrature.backward.Terms())
 	if err == nil {
-		err = s.pool.Reserve(fmt.Sprintf("checking %d cells", g.Cells().Count()), g.Vertices().Count()/2+s.pool.Threads*quadrature.recordBytes(p.limit), advice)
+		need := g.Vertices().Count()/2 + 8*system.Entries(g.Dim)*int(p.samples()) + s.pool.Threads*quadrature.recordBytes(p.limit)
+		err = s.pool.Reserve(fmt.Sprintf("checking %d cells", g.Cells().Count()), need, advice)
 	}
 	if err != nil {
 		return nil, err
