@@ -23,7 +23,7 @@ func (w workshop) flowRows() (rows []row) {
 	}
 	for _, level := range levels() {
 		for _, example := range []string{"vanderpol", "two-machines", "cylinder", "pendulums"} {
-			pattern := fmt.Sprintf("^BenchmarkPhases$/^system=%s$/^phase=series$/^kernels=specialized$/^isa=%s$", example, level)
+			pattern := fmt.Sprintf("^BenchmarkFlow$/^system=%s$/^isa=%s$", example, level)
 			step := &program{
 				path: w.executable("phases"), source: "./runtime/internal/output/bench", kind: benchmark,
 				arguments: []string{"-test.run=^$", "-test.bench=" + pattern, "-test.benchtime=100ms"},

@@ -30,6 +30,7 @@ var Phases = []Phase{
 	{"solve", "unknown", (*Subject).solve},
 	{"evaluation", "vertex", (*Subject).evaluation},
 	{"check", "cell", (*Subject).check},
+	{"flow", "step", (*Subject).flow},
 }
 
 // Trial is a phase with its input ready, for one kind of kernels.
@@ -37,6 +38,8 @@ type Trial struct {
 	// Run does Units units of work.
 	Run   func() error
 	Units int
+	// Flops, if not 0, counts the floating-point operations of one unit.
+	Flops int
 	// Reset, if not nil, must precede every Run and is not to be timed.
 	Reset func() error
 

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"example.com/contragen/generated/cylinder"
+	"example.com/contragen/generated/pendulums"
 	twomachines "example.com/contragen/generated/two-machines"
 	"example.com/contragen/generated/vanderpol"
 	"example.com/contragen/runtime/internal/output/bench"
@@ -37,6 +38,17 @@ func BenchmarkPhases(b *testing.B) {
 	}
 }
 
+// BenchmarkFlow needs no metric. `make bench` sets its rate of arithmetic against the processor's peak.
+func BenchmarkFlow(b *testing.B) {
+	for _, v := range []*verifier.Verifier{vanderpol.Verifier, twomachines.Verifier, cylinder.Verifier, pendulums.Verifier} {
+		for _, isa := range parallel.Levels() {
+			b.Run(fmt.Sprintf("system=%s/isa=%s", v.Definition().Name, isa), func(b *testing.B) {
+				benchmarkTrial(b, bench.Flow(newJob(b, v, false, isa)), "step")
+			})
+		}
+	}
+}
+
 func fastest() system.ISA { return parallel.Levels()[len(parallel.Levels())-1] }
 
 func newJob(b *testing.B, v *verifier.Verifier, generic bool, isa system.ISA) pipeline.Job {
@@ -53,6 +65,10 @@ func benchmarkPhase(b *testing.B, subject *bench.Subject, phase bench.Phase, job
 	if err != nil {
 		b.Fatal(err)
 	}
+	benchmarkTrial(b, trial, phase.Unit)
+}
+
+func benchmarkTrial(b *testing.B, trial *bench.Trial, unit string) {
 	for b.Loop() {
 		if trial.Reset != nil {
 			b.StopTimer()
@@ -65,5 +81,8 @@ func benchmarkPhase(b *testing.B, subject *bench.Subject, phase bench.Phase, job
 			b.Fatal(err)
 		}
 	}
-	b.ReportMetric(float64(b.Elapsed())/float64(b.N*trial.Units), "ns/"+phase.Unit)
+	b.ReportMetric(float64(b.Elapsed())/float64(b.N*trial.Units), "ns/"+unit)
+	if trial.Flops > 0 {
+		b.ReportMetric(float64(b.N*trial.Units*trial.Flops)/float64(b.Elapsed()), "GFLOP/s")
+	}
 }
