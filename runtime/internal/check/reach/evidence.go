@@ -84,9 +84,10 @@ func (e Evidence) plant(t *tree) (boxes []Node, err error) {
 		if len(e.cuts)+len(e.boxes) > 0 {
 			return nil, errors.New("the boxes are given in two forms")
 		}
+		t.grow(2 * len(e.paths))
 		t.seed()
 	}
-	t.nodes, t.cuts = slices.Grow(t.nodes, 2*len(e.cuts)), slices.Grow(t.cuts, len(e.cuts))
+	t.grow(len(e.cuts))
 	for k, at := range e.cuts {
 		_, err = t.cut(at, int(e.axes[k]))
 		if err != nil {

@@ -75,8 +75,8 @@ func (p *Prover) Stepper() *flow.Stepper { return p.stepper() }
 
 // Grow makes room for more cuts, so that they allocate nothing.
 func (p *Prover) Grow(cuts int) {
-	t := p.tree
-	t.nodes, t.cuts, p.basin.boxes = slices.Grow(t.nodes, 2*cuts), slices.Grow(t.cuts, cuts), slices.Grow(p.basin.boxes, cuts)
+	p.tree.grow(cuts)
+	p.basin.boxes = slices.Grow(p.basin.boxes, cuts)
 }
 
 // Cut halves a leaf, and returns the lower half. The upper one is the next node.

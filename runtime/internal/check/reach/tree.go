@@ -7,6 +7,7 @@ import (
 
 	"example.com/contragen/runtime/internal/check/flow"
 	"example.com/contragen/runtime/internal/check/trap"
+	"example.com/contragen/runtime/internal/support/parallel"
 	"example.com/contragen/runtime/interval"
 )
 
@@ -96,6 +97,14 @@ func (t *tree) sides(at Node, box []interval.Interval) {
 // middle is where a side is cut. It lies in the side, and both halves end at it.
 func middle(side interval.Interval) float64 { return float64((side.Lo + side.Hi) / 2) }
 
+// grow makes room for more cuts.
+func (t *tree) grow(cuts int) {
+	if total := len(t.cuts) + cuts; total > cap(t.cuts) {
+		t.nodes = append(parallel.Allocate[node](2*total + 1)[:0], t.nodes...)
+		t.cuts = append(parallel.Allocate[Node](total)[:0], t.cuts...)
+	}
+}
+
 // cut halves a leaf, and returns the lower half.
 func (t *tree) cut(at Node, axis int) (lower Node, err error) {
 	switch {
@@ -105,6 +114,9 @@ func (t *tree) cut(at Node, axis int) (lower Node, err error) {
 		return 0, fmt.Errorf("there is no axis %d", axis)
 	case t.nodes[at].depth == MaxDepth || len(t.cuts) == MaxCuts:
 		return 0, fmt.Errorf("there may be %d cuts in all, and %d on the way to one box", MaxCuts, MaxDepth)
+	}
+	if len(t.cuts) == cap(t.cuts) {
+		t.grow(len(t.cuts)/2 + 1)
 	}
 	box, n := t.scratch, &t.nodes[at]
 	t.sides(at, box)
