@@ -10,7 +10,7 @@ import (
 
 const (
 	// The default budget in nanoseconds of one core. With more than manyStates boxes seldom gain much.
-	defaultBudget, manyStatesBudget, manyStates = 100e9, 6e9, 6
+	defaultBudget, manyStatesBudget, manyStates = 90e9, 6e9, 6
 	// boxCost is for all that is done once to a box, and wakeCost for a look at its neighbours.
 	boxCost, wakeCost = 1200, 500
 	// By default a search ends when what is open is this share of what is proved. The share

@@ -48,6 +48,9 @@ type front struct {
 	proved float64
 	// young is true while far more is in the queue than is proved. The basin's far edge does not matter yet.
 	young bool
+	// In an old front, trips and flights are cut short.
+	old            bool
+	trips, flights haste
 	// holes counts the recent failures at the floor that successes have not made up for.
 	holes float64
 	// horizon is the most steps of a simulation. Arrivals counts those that have arrived, of which one took longest.
@@ -130,6 +133,7 @@ func (f *front) volume(list []entry) (share float64) {
 // pass proves what it can with boxes down to the floor.
 func (f *front) pass(ctx context.Context) error {
 	patience, before := minPatience+float64(len(f.failed))/patienceShare, f.proved
+	f.old = f.open() < oldShare*f.proved && f.Stay == nil
 	for _, e := range f.failed {
 		f.queue.push(e)
 	}
@@ -203,7 +207,7 @@ func (f *front) advance(ctx context.Context, batch []entry, floor int) error {
 	}
 	limit := f.affordable(64+4*f.horizon, f.costs.step)
 	for i, e := range batch {
-		if e.steps = outcomes[i].Steps; outcomes[i].Paused && int(e.steps) < limit {
+		if e.steps = outcomes[i].Steps; outcomes[i].Paused && int(e.steps) < f.flights.limit(e.leaf, f.old, limit) {
 			f.flying = append(f.flying, e)
 			continue
 		}
@@ -211,6 +215,7 @@ func (f *front) advance(ctx context.Context, batch []entry, floor int) error {
 		switch {
 		case outcomes[i].Arrived:
 			f.gain(e.leaf)
+			f.flights.noteArrival(e.leaf, int(e.steps))
 			f.holes = max(f.holes-math.Ldexp(f.amends(), f.floor-int(e.depth)), 0)
 		case int(e.depth) < floor:
 			cuts = append(cuts, cut{e.leaf, e.axis})

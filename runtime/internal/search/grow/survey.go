@@ -34,6 +34,7 @@ func (f *front) classify(ctx context.Context) error {
 			f.arrival[at] = trips[i].way
 			f.hope(at)
 			f.queue.push(entry{arrival: trips[i].way, leaf: at, depth: uint8(f.Depth(at))})
+			f.trips.noteArrival(at, int(trips[i].steps))
 			f.noteArrival(int(trips[i].steps))
 		}
 		err = f.wake(ctx, lost)

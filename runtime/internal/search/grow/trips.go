@@ -32,7 +32,7 @@ func (f *front) simulate(ctx context.Context, leaves []reach.Node, trips []trip)
 	workers := min(max(f.pool.Threads, 1), (len(leaves)+2*lanes.Width-1)/(2*lanes.Width))
 	return f.pool.Each(ctx, workers, func(worker, _ int) {
 		sim := f.simulators(worker)
-		var index, steps [lanes.Width]int
+		var index, steps, limit [lanes.Width]int
 		for more := true; ctx.Err() == nil; {
 			active, due := false, make([]uint8, 0, lanes.Width)
 			for lane := range steps {
@@ -40,7 +40,7 @@ func (f *front) simulate(ctx context.Context, leaves []reach.Node, trips []trip)
 					index[lane] = int(next.Add(1)) - 1
 					if more = index[lane] < len(leaves); more {
 						f.start(sim, lane, leaves[index[lane]])
-						steps[lane] = 1
+						steps[lane], limit[lane] = 1, f.trips.limit(leaves[index[lane]], f.old, horizon)
 					}
 				}
 				active = active || steps[lane] > 0
@@ -50,7 +50,7 @@ func (f *front) simulate(ctx context.Context, leaves []reach.Node, trips []trip)
 			}
 			sim.Run()
 			for lane, count := range steps {
-				if count > 0 && (isLook(count) || count >= horizon || sim.lost[lane] != 0 || f.Stay != nil) {
+				if count > 0 && (isLook(count) || count >= limit[lane] || sim.lost[lane] != 0 || f.Stay != nil) {
 					due = append(due, uint8(lane))
 				} else if count > 0 {
 					steps[lane]++
@@ -59,7 +59,7 @@ func (f *front) simulate(ctx context.Context, leaves []reach.Node, trips []trip)
 			var scratch [lanes.Width]uint8
 			nodes := f.Locate(sim.x, append(scratch[:0], due...))
 			for _, lane := range due {
-				t, over := f.look(sim, int(lane), nodes[lane], steps[lane], horizon)
+				t, over := f.look(sim, int(lane), nodes[lane], steps[lane], limit[lane])
 				if steps[lane]++; over {
 					trips[index[lane]], steps[lane] = t, 0
 				}
