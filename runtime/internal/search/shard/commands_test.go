@@ -116,7 +116,8 @@ func TestShardsGiveWhatOneProcessGives(t *testing.T) {
 		{"one layer each", planar(), []int{39}, []string{"--vertices", "40,200"}, noGrow},
 		{"a grid for V", ownGrid, []int{5}, nil, noGrow},
 		{"three variables", &spatial, []int{4}, nil, noGrow},
-		{"tuned", speedauto.Verifier.Definition(), []int{3}, nil, noGrow},
+		// Unless a flag asks for the paper's grid, prove may take another trap.
+		{"tuned", speedauto.Verifier.Definition(), []int{3}, []string{"--direct"}, noGrow},
 		{"flags", planar(), []int{3}, []string{"--set", "g=61/10", "--bound", "paper", "--direct", "--vertices", "250"}, noGrow},
 		{"generic", planar(), []int{2}, []string{"--kernels", "generic"}, noGrow},
 		{"reused", planar(), []int{2}, []string{"--set", "eps=0.001", "--metric-from", certificate, "--lyapunov-from", certificate}, noGrow},
