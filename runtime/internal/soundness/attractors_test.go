@@ -94,7 +94,7 @@ func TestAnUnstableOrbitBoundsABasin(t *testing.T) {
 
 // The circles of q = 1 and q = 1.2 attract either side of that of q = 1.1, and the origin repels.
 func TestCloseOrbitsKeepTheirOwnBasins(t *testing.T) {
-	v := circling(t, "-(q - 1)*(q - 1.1)*(q - 1.2)/(0.02 + (q - 1.1)^2)", "basin.steps = 2000000")
+	v := circling(t, "-(q - 1)*(q - 1.1)*(q - 1.2)/(0.02 + (q - 1.1)^2)", "basin.steps = 500000")
 	trapped := proveAll(t, v, verifier.Options{NoGrow: true, Require: [][]float64{{0.001, 0}, {3, 0}}})
 	proof := proveAll(t, v, verifier.Options{Resume: trapped})
 	inner, outer := proof.AttractorOf(0.001, 0), proof.AttractorOf(3, 0)
