@@ -58,7 +58,10 @@ func Prove(ctx context.Context, job Job) (*Result, error) {
 		if err != nil {
 			return err
 		}
-		r.Required = job.answer(r.Theorem, goals)
+		r.Required, err = job.answer(ctx, r.Theorem, goals)
+		if err != nil {
+			return err
+		}
 		return unmet(r.Required)
 	})
 }

@@ -108,15 +108,16 @@ func (job Job) carryIn(ctx context.Context, piece *theorem.Piece, goals [][]inte
 }
 
 // answer asks the theorem about each goal, and simulates those that it leaves open.
-func (job Job) answer(t *theorem.Theorem, goals [][]interval.Interval) (answers []Requirement) {
-	for _, box := range goals {
-		r := Requirement{Box: box, Attractor: t.AttractorOfBox(box)}
+func (job Job) answer(ctx context.Context, t *theorem.Theorem, goals [][]interval.Interval) ([]Requirement, error) {
+	answers := make([]Requirement, len(goals))
+	err := job.Pool.Quiet().Each(ctx, len(goals), func(_, i int) {
+		r := Requirement{Box: goals[i], Attractor: t.AttractorOfBox(goals[i])}
 		if r.Attractor == theorem.None {
-			r.Seen, r.From, r.Fate = job.observe(t, box)
+			r.Seen, r.From, r.Fate = job.observe(t, goals[i])
 		}
-		answers = append(answers, r)
-	}
-	return answers
+		answers[i] = r
+	})
+	return answers, err
 }
 
 // observe follows the middle of a box and some corners, and returns the first that does not seem to converge, or else the middle.

@@ -132,13 +132,16 @@ func (c *search) flowStates(ctx context.Context, goals []goal, target int) {
 
 // begin carries the middle of a goal in a tube, and then tries all of it. If the middle fails, cutting is useless.
 func (c *search) begin(ctx context.Context, g *goal) {
+	budget := c.trials(g.work)
 	for _, target := range g.candidates {
-		for caution := 0; caution < tube.Cautions && !g.begun; caution++ {
+		// More caution takes more steps, so it is useless once two tubes have run out of them.
+		for caution, exhausted := 0, 0; caution < tube.Cautions && exhausted < 2 && !g.begun; caution++ {
 			g.trap, g.caution = target, caution
-			g.begun, g.trials = c.provers[target].Prove(ctx, middle(g.root.cell), caution, c.trials(g.work))
-			g.starved = g.starved || g.work == stateWork && g.trials == c.trials(g.work) && g.trials < c.trials(math.Inf(1))
+			g.begun, g.trials = c.provers[target].Prove(ctx, middle(g.root.cell), caution, budget)
 			if g.begun {
 				g.root.way, g.root.proved = caution, isPoint(g.root.cell)
+			} else if g.trials == budget {
+				exhausted, g.starved = exhausted+1, g.work == stateWork && budget < c.trials(math.Inf(1))
 			}
 		}
 	}
