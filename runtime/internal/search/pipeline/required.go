@@ -136,7 +136,7 @@ func (job Job) observe(t *theorem.Theorem, box []interval.Interval) (Seen, []flo
 		starts = append(starts, corner)
 	}
 	for _, start := range starts {
-		fate := simulate.FateOf(job.Model.Middle(), job.Spec.Box, start)
+		fate := require.Follow(job.Model.Middle(), job.Spec.Box, start, nil)
 		if seen := classify(t, fate); seen != Converges {
 			return seen, start, fate
 		}

@@ -202,7 +202,7 @@ func (c *search) candidates(cell required.Cell) (traps []int, work float64) {
 	if entered(start) {
 		return traps, stateWork
 	}
-	fate := simulate.FateAmong(m, c.Domain, start, entered)
+	fate := Follow(m, c.Domain, start, entered)
 	if traps != nil || fate.Kind == simulate.Rests && entered(fate.Point) {
 		return traps, stateWork
 	}

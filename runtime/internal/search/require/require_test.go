@@ -175,6 +175,22 @@ func TestARangeIsGivenUpWhereSimulationFails(t *testing.T) {
 	}
 }
 
+func TestADriftIsToldFromALongApproach(t *testing.T) {
+	for name, c := range map[string]struct {
+		f    []string
+		want simulate.FateKind
+	}{
+		"a pendulum that is driven over the top": {[]string{"y", "2 - sin(x) - 0.2*y"}, simulate.Escapes},
+		"a far swing that dies out slowly":       {[]string{"300*y", "-x/300 - 0.02*y"}, simulate.Rests},
+	} {
+		s := setting.Of(t, c.f, -1, 1, "")
+		fate := require.Follow(s.Model, s.Domain, []float64{0, 1}, nil)
+		if fate.Kind != c.want {
+			t.Errorf("%s %v", name, fate.Kind)
+		}
+	}
+}
+
 func TestDisplacementsEndNearTheBasinsEdge(t *testing.T) {
 	// Alone, x may lie in (-1, 1), and y anywhere.
 	s := setting.Of(t, []string{"-x + x^3", "-y + x*y"}, -2, 2, "")
