@@ -3,6 +3,7 @@ package reach_test
 import (
 	"context"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -160,5 +161,35 @@ func TestAProverFillsAKnownBasinAndNoMore(t *testing.T) {
 	other.Model = s.Model.Narrow(nil)
 	if b := prover.Basin(); !b.IsFor(s, goal) || b.IsFor(s, &target{sides: goal.sides}) || b.IsFor(other, goal) {
 		t.Error("a basin does not know its trap and its model")
+	}
+}
+
+// The boxes change places, lanes and threads between calls.
+func TestAPausedBoxGoesOnAsItself(t *testing.T) {
+	t.Parallel()
+	s := setting.Of(t, []string{"x - x^3"}, -2, 2, "")
+	s.Pool.Threads = 2
+	goal, p := &target{sides: boxOf(0.999, 1.001)}, newPlan(s.Domain)
+	nodes := p.halve(0, 6)
+	prover, err := reach.NewProver(t.Context(), s, goal, p.evidence(t), nil)
+	random, resumed := rand.New(rand.NewPCG(3, 4)), 0
+	for round := 0; round < 40 && err == nil; round++ {
+		nodes = slices.DeleteFunc(nodes, prover.Covered)
+		random.Shuffle(len(nodes), func(i, j int) { nodes[i], nodes[j] = nodes[j], nodes[i] })
+		outcomes := make([]reach.Outcome, len(nodes))
+		err = prover.Try(t.Context(), nodes, 2, outcomes)
+		for _, outcome := range outcomes {
+			if outcome.Arrived && outcome.Steps > 2 {
+				resumed++
+			}
+		}
+	}
+	if err != nil || resumed == 0 {
+		t.Fatalf("%d boxes arrived after a pause: %v", resumed, err)
+	}
+	for node, b := range p.nodes {
+		if covered := prover.Covered(reach.Node(node)); covered && b[0].Lo <= 0 || !covered && b[0].Lo > 0.2 {
+			t.Errorf("%v is claimed: %v", b, covered)
+		}
 	}
 }
