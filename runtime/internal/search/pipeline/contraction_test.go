@@ -126,6 +126,19 @@ func TestACertificateWithNoFitStillLendsAMetric(t *testing.T) {
 	}
 }
 
+// This grid is too coarse for a V to decrease along so nearly closed a spiral.
+func TestRefinementStopsWhenItGainsNothing(t *testing.T) {
+	job := jobFor(t, pendulum(t), "d=1e-7")
+	if kind := kindOfTrap(theoremOf(t, job)); kind != "ellipsoid" {
+		t.Errorf("with no flag the trap is a %s", kind)
+	}
+	job.Spec.Vertices = []int{400, 400}
+	r, err := pipeline.Prove(t.Context(), job)
+	if err != nil || r.Failure == nil || !strings.Contains(r.Failure.Advice, "prove uses an ellipsoid") || len(r.Rounds) > 4 {
+		t.Errorf("%d rounds: %v, %v", len(r.Rounds), r.Failure, err)
+	}
+}
+
 type planar func(x, y float64) []float64
 
 // pushed takes a Runge–Kutta step of x′ = f(x) + w.
