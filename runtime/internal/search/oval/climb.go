@@ -65,7 +65,8 @@ func (o *search) climb(e *ellipsoid.Evidence, aim float64) (dense.Matrix, bool) 
 		}
 		curvature, push := strain(trial, e.Rate)
 		axes = axes.Scaled(min(limit/curvature, 1e3))
-		return axes, o.score(axes) - float64(n)*math.Log1p(math.Pow(8*curvature*push, 2))
+		squeeze := 8 * curvature * push
+		return axes, o.score(axes) - float64(n)*math.Log1p(squeeze*squeeze)
 	}
 	const nudge = 0.1
 	step, gradient := make([]float64, n), make([]float64, n)
