@@ -27,7 +27,7 @@ func (job Job) findTraps(ctx context.Context, goals [][]interval.Interval, r *Re
 	defer cancel()
 	r.Survey, err = job.survey(ctx, goals)
 	if failure.Of(err) != nil && job.Pictures && tune.HasPoints(job.Spec) && !job.NeedsEquilibrium() {
-		r.Findings, _ = job.Job.Metric(ctx, simulate.Equilibrium{}) // The outcome only adds to the pictures.
+		r.Findings, _ = job.Metric(ctx, simulate.Equilibrium{}) // The outcome only adds to the pictures.
 	}
 	if err == nil {
 		err = job.checkRate(r.Attractors)
@@ -73,11 +73,12 @@ func (job Job) anchorTraps(ctx context.Context, r *Result) (piece *theorem.Piece
 		} else {
 			_, err = job.addTrap(ctx, piece, fate, w)
 		}
-		if err == nil {
+		switch {
+		case err == nil:
 			r.Attractors = append(r.Attractors, fate)
-		} else if failure.Of(err) != nil || errors.Is(err, failure.ErrTimeLimit) {
+		case failure.Of(err) != nil || errors.Is(err, failure.ErrTimeLimit):
 			r.Unproved = append(r.Unproved, Sighting{fate, err.Error()})
-		} else {
+		default:
 			return nil, err
 		}
 	}
