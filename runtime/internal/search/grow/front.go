@@ -20,7 +20,9 @@ const (
 	// The front has stalled when its holes at the floor outnumber minPatience, one in patienceShare
 	// of the last pass's holes, and this share of what it has proved meanwhile.
 	minPatience, patienceShare, holeShare = 48, 4, 0.5
-	// It is young until it has proved this share of its queue.
+	// About one part in so many of the smallest dormant leaves is in the basin.
+	dormantShare = 8
+	// The front is young until it has proved this share of its queue.
 	youngShare = 0.05
 	// A stalled front spends one more try in so many on the largest boxes.
 	largestShare = 4
@@ -51,6 +53,8 @@ type front struct {
 	// In an old front, trips and flights are cut short.
 	old            bool
 	trips, flights haste
+	// overlooked guesses from the scouts what share of the domain this pass has wrongly taken for lost.
+	overlooked float64
 	// holes counts the recent failures at the floor that successes have not made up for.
 	holes float64
 	// horizon is the most steps of a simulation. Arrivals counts those that have arrived, of which one took longest.
@@ -110,13 +114,13 @@ func (f *front) hope(at reach.Node) {
 
 // open guesses the share of the domain that is in the basin and not yet proved.
 func (f *front) open() (share float64) {
-	if f.floor < surveyDepth && len(f.dormant) > 0 || f.proved == 0 && len(f.dormant) > 0 {
+	if len(f.dormant) > 0 && (f.floor < surveyDepth || f.proved == 0 || f.young) {
 		return 1
 	}
-	share = f.volume(f.failed) + f.volume(f.flying) + f.volume(f.queue)
+	share = f.volume(f.failed) + f.volume(f.flying) + f.volume(f.queue) + f.overlooked
 	for _, at := range f.dormant {
 		if f.Depth(at) == f.floor {
-			share += f.share(at) / 16
+			share += f.share(at) / dormantShare
 		}
 	}
 	return share
@@ -133,11 +137,15 @@ func (f *front) volume(list []entry) (share float64) {
 // pass proves what it can with boxes down to the floor.
 func (f *front) pass(ctx context.Context) error {
 	patience, before := minPatience+float64(len(f.failed))/patienceShare, f.proved
-	f.old = f.open() < oldShare*f.proved && f.Stay == nil
+	f.old, f.overlooked = f.open() < oldShare*f.proved && f.Stay == nil, 0
 	for _, e := range f.failed {
 		f.queue.push(e)
 	}
 	f.young = f.proved < youngShare*f.volume(f.queue)
+	if f.old && math.Ldexp(f.volume(f.queue), f.floor) < float64(f.Nodes()) {
+		// Cutting all of the queue down to the floor would cost no more than the passes so far.
+		patience = math.Inf(1)
+	}
 	sleepers := f.dormant
 	f.failed, f.dormant, f.holes = f.failed[:0], nil, 0
 	err := f.wake(ctx, sleepers)
@@ -207,7 +215,7 @@ func (f *front) advance(ctx context.Context, batch []entry, floor int) error {
 	}
 	limit := f.affordable(64+4*f.horizon, f.costs.step)
 	for i, e := range batch {
-		if e.steps = outcomes[i].Steps; outcomes[i].Paused && int(e.steps) < f.flights.limit(e.leaf, f.old, limit) {
+		if e.steps = outcomes[i].Steps; outcomes[i].Paused && int(e.steps) < f.limit(&f.flights, e.leaf, limit) {
 			f.flying = append(f.flying, e)
 			continue
 		}

@@ -5,6 +5,8 @@ import "example.com/contragen/runtime/internal/check/reach"
 const (
 	// A front is old once what is open is less than this share of what is proved.
 	oldShare = 0.5
+	// Its leaves hurry if they are at most so far above the floor.
+	hurriedDepths = 2
 	// One pair of leaves in so many scouts, and the mean remembers about so many scouts.
 	scoutPeriod, scoutMemory = 8, 64
 	// The others get so many steps, and so many times the mean.
@@ -28,10 +30,21 @@ func (h *haste) noteArrival(leaf reach.Node, steps int) {
 	}
 }
 
+// short returns the steps of a trip that is cut short.
+func (h *haste) short() int {
+	if h.count < scoutMemory/4 {
+		return reach.MaxSteps
+	}
+	return leastSteps + int(timesMean*h.mean)
+}
+
+// hurries reports whether a leaf is one of the small ones, which are most, in an old front.
+func (f *front) hurries(leaf reach.Node) bool { return f.old && f.Depth(leaf) >= f.floor-hurriedDepths }
+
 // limit returns the steps that a leaf gets, of the most that any gets.
-func (h *haste) limit(leaf reach.Node, old bool, most int) int {
-	if !old || isScout(leaf) || h.count < scoutMemory/4 {
+func (f *front) limit(h *haste, leaf reach.Node, most int) int {
+	if isScout(leaf) || !f.hurries(leaf) {
 		return most
 	}
-	return min(leastSteps+int(timesMean*h.mean), most)
+	return min(h.short(), most)
 }

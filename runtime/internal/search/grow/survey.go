@@ -34,6 +34,9 @@ func (f *front) classify(ctx context.Context) error {
 			f.arrival[at] = trips[i].way
 			f.hope(at)
 			f.queue.push(entry{arrival: trips[i].way, leaf: at, depth: uint8(f.Depth(at))})
+			if isScout(at) && f.hurries(at) && int(trips[i].steps) > f.trips.short() {
+				f.overlooked += (scoutPeriod - 1) * f.share(at)
+			}
 			f.trips.noteArrival(at, int(trips[i].steps))
 			f.noteArrival(int(trips[i].steps))
 		}

@@ -40,7 +40,7 @@ func (f *front) simulate(ctx context.Context, leaves []reach.Node, trips []trip)
 					index[lane] = int(next.Add(1)) - 1
 					if more = index[lane] < len(leaves); more {
 						f.start(sim, lane, leaves[index[lane]])
-						steps[lane], limit[lane] = 1, f.trips.limit(leaves[index[lane]], f.old, horizon)
+						steps[lane], limit[lane] = 1, f.limit(&f.trips, leaves[index[lane]], horizon)
 					}
 				}
 				active = active || steps[lane] > 0
