@@ -58,10 +58,12 @@ func ParseRange(text string, names []string) (lo, hi *Node, err error) {
 		return lo, lo, err
 	}
 	p.take()
-	if lo, err = p.formulaBefore(','); err != nil {
+	lo, err = p.formulaBefore(',')
+	if err != nil {
 		return nil, nil, err
 	}
-	if hi, err = p.formulaBefore(']'); err != nil {
+	hi, err = p.formulaBefore(']')
+	if err != nil {
 		return nil, nil, err
 	}
 	if !p.at(endToken) {
@@ -136,7 +138,8 @@ func (p *parser) chain(operand func() (term, error), direct rune, directKind Kin
 			kind = inverseKind
 		}
 		var right term
-		if right, err = operand(); err == nil {
+		right, err = operand()
+		if err == nil {
 			left, err = p.build(op.offset, &Node{Kind: kind}, left, right)
 		}
 	}

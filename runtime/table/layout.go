@@ -58,7 +58,8 @@ func (l *layout) appendRow(points []float64, row line) ([]float64, error) {
 
 func (l *layout) appendFields(points []float64, row line) ([]float64, error) {
 	var ok bool
-	if l.fields, ok = split(l.fields, row.text, l.separator); !ok {
+	l.fields, ok = split(l.fields, row.text, l.separator)
+	if !ok {
 		return nil, errorAt(row.number, "column %d has an unmatched quotation mark; close it, and double each one inside a quoted value", len(l.fields))
 	}
 	if count := len(filled(l.fields)); count > l.width || len(l.fields) < l.width {

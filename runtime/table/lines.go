@@ -95,7 +95,8 @@ func split(fields []string, text string, separator byte) ([]string, bool) {
 			if end < 0 {
 				return append(fields, text), false
 			}
-			if field, rest, more = cutField(quoted[end+1:], separator); field != "" {
+			field, rest, more = cutField(quoted[end+1:], separator)
+			if field != "" {
 				return append(fields, text), false
 			}
 			field = strings.TrimSpace(quoted[:end])

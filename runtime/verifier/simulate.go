@@ -37,7 +37,8 @@ func (v *Verifier) Simulate(ctx context.Context, start, times []float64, options
 		return nil, fmt.Errorf("the start has %d values for %d variables", len(start), m.Dim)
 	}
 	s := new(Simulation)
-	if s.States, err = simulate.Course(m, start, times, tolerance); err != nil {
+	s.States, err = simulate.Course(m, start, times, tolerance)
+	if err != nil {
 		return nil, err
 	}
 	for _, x := range start {

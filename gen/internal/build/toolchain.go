@@ -42,7 +42,8 @@ func findToolchain(ctx context.Context, root string, goMod []byte, target Target
 	if err != nil {
 		return nil, fmt.Errorf("no Go toolchain is on the PATH: %s", advice)
 	}
-	if root, err = filepath.Abs(root); err != nil {
+	root, err = filepath.Abs(root)
+	if err != nil {
 		return nil, err
 	}
 	// With GOTMPDIR inside root, an interrupted compiler leaves nothing behind.

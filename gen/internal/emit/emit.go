@@ -63,7 +63,8 @@ func Package(r *derive.Result, packageName, version string) (map[string][]byte, 
 		steps = append(steps, step{"kernels.go", e.writeKernels}, step{"tiles.go", func(f *jen.File) { writeTiles(f, field, metric) }})
 	}
 	for _, step := range steps {
-		if files[step.name], err = render(packageName, step.write); err != nil {
+		files[step.name], err = render(packageName, step.write)
+		if err != nil {
 			return nil, fmt.Errorf("writing %s: %w", step.name, err)
 		}
 	}

@@ -126,7 +126,8 @@ func (e *expander) atom(n *Node) fraction {
 	})
 	if i < 0 {
 		square, ok := e.square(n, args)
-		if i = len(e.atoms); i > math.MaxUint8 {
+		i = len(e.atoms)
+		if i > math.MaxUint8 {
 			e.budget = -1
 			return fraction{}
 		}

@@ -51,7 +51,8 @@ func Read(data []byte, side SideFiles) (network system.Network, inputs int, err 
 	if len(data) > maxBytes {
 		return network, 0, errTooLong
 	}
-	if data, err = inline(data, side); err != nil {
+	data, err = inline(data, side)
+	if err != nil {
 		return network, 0, err
 	}
 	graph, err := readGraph(data)

@@ -57,7 +57,8 @@ func inline(data []byte, side SideFiles) (whole []byte, err error) {
 		if err != nil {
 			return nil, fmt.Errorf("%sthe weights %.80q: %w", firstUser(graph, stored.text(tensorName)), stored.text(tensorName), err)
 		}
-		if rewritten = appendMessage(rewritten, graphInitializer, content); len(rewritten) > maxBytes {
+		rewritten = appendMessage(rewritten, graphInitializer, content)
+		if len(rewritten) > maxBytes {
 			return nil, errTooLong
 		}
 	}

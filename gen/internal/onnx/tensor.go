@@ -47,7 +47,8 @@ func size(shape []int) (int, error) {
 	}
 	count, bound := 1, 1.0
 	for _, length := range shape {
-		if bound *= float64(max(length, 1)); length < 0 || bound > MaxWeights {
+		bound *= float64(max(length, 1))
+		if length < 0 || bound > MaxWeights {
 			return 0, fmt.Errorf("the shape %v is negative, or has more than %d entries, which is the limit", shape, MaxWeights)
 		}
 		count *= length
@@ -124,7 +125,8 @@ func elementOf(number int) (element, error) {
 
 // readTensor reads a TensorProto.
 func readTensor(m message) (t tensor, err error) {
-	if t.shape, err = m.integers(tensorDims); err != nil {
+	t.shape, err = m.integers(tensorDims)
+	if err != nil {
 		return t, err
 	}
 	count, err := size(t.shape)

@@ -71,7 +71,8 @@ func (m message) child(path ...protowire.Number) (_ message, err error) {
 		if len(m.all(number)) > 1 {
 			return nil, errDamaged
 		}
-		if m, err = parse(m.bytes(number)); err != nil {
+		m, err = parse(m.bytes(number))
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -81,7 +81,8 @@ func (r *reader) assignSpecies(q *quantity) error {
 	if !isAmount {
 		holder.size = size
 	}
-	if holder.factor, err = r.conversionFactor(e); err != nil {
+	holder.factor, err = r.conversionFactor(e)
+	if err != nil {
 		return err
 	}
 	return r.charge(e, holder.formula)
@@ -140,7 +141,8 @@ func (r *reader) rateOf(e *element, args []*formula.Node) (*formula.Node, error)
 func (r *reader) defineDerivatives() (err error) {
 	for _, q := range r.quantities {
 		if d := r.derivatives[q]; d != nil {
-			if d.formula, err = r.derivativeOf(q, d.source); err != nil {
+			d.formula, err = r.derivativeOf(q, d.source)
+			if err != nil {
 				return err
 			}
 		}
@@ -197,7 +199,8 @@ func (r *reader) startOf(q *quantity) *quantity {
 		if q.role == variable {
 			value = r.initial[q]
 		}
-		if q.start.missing = q.missing; value != nil {
+		q.start.missing = q.missing
+		if value != nil {
 			q.start.formula = r.atStart(value)
 		}
 		if q.role == variable {

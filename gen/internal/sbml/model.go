@@ -143,7 +143,8 @@ func (m *model) inline(n *formula.Node, roles ...role) *formula.Node {
 			written[q.name] = substitute(q.formula, lookup)
 		}
 	}
-	if n = substitute(n, lookup); tooLong(n) {
+	n = substitute(n, lookup)
+	if tooLong(n) {
 		return nil
 	}
 	return n

@@ -52,7 +52,8 @@ func (r *reader) piecewise(e *element, s scope) (*formula.Node, error) {
 	}
 	result := values[last]
 	for i := last - 1; i >= 0; i-- {
-		if result = choose(conditions[i], values[i], result); result == nil {
+		result = choose(conditions[i], values[i], result)
+		if result == nil {
 			return nil, e.refuse("it is not provably a min, max or abs, so it may jump, and a proof needs continuous rates; write it with those, or with a steep Hill function")
 		}
 		if err := r.charge(e, result); err != nil {

@@ -44,7 +44,8 @@ func read(data []byte) (*model, error) {
 		rates: map[*quantity]*formula.Node{}, rules: map[*quantity]*formula.Node{}, initial: map[*quantity]*formula.Node{},
 		fluxes: map[*quantity]combination{}, amounts: map[*quantity]*quantity{}, derivatives: map[*quantity]*quantity{},
 	}
-	if r.source, err = r.checkDocument(root); err != nil {
+	r.source, err = r.checkDocument(root)
+	if err != nil {
 		return nil, err
 	}
 	for _, step := range []func() error{

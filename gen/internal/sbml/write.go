@@ -69,7 +69,8 @@ func quoted(text string) string { return `"` + escaper.Replace(text) + `"` }
 func decimalText(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
 
 func (w *writer) line(text, remark string) {
-	if remark = oneLine(remark, 400); remark != "" {
+	remark = oneLine(remark, 400)
+	if remark != "" {
 		text += "  # " + remark
 	}
 	w.text.WriteString(text + "\n")

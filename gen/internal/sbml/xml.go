@@ -113,7 +113,8 @@ func decode(data []byte) (string, error) {
 			return "", fmt.Errorf("the encoding %.40q is unknown; save the file as UTF-8", match[1])
 		}
 		if !bytes.HasPrefix(bytes.ToLower(match[1]), []byte("utf")) {
-			if data, err = encoding.NewDecoder().Bytes(data); err != nil {
+			data, err = encoding.NewDecoder().Bytes(data)
+			if err != nil {
 				return "", fmt.Errorf("the file is not valid %.40q (%w); save it as UTF-8", match[1], err)
 			}
 		}

@@ -134,10 +134,12 @@ func (r *reader) exactSide(v *value) (side [2]string, err error) {
 	}
 	var nodes [2]*formula.Node
 	for i, end := range ends {
-		if side[i], err = r.exact(end); err != nil {
+		side[i], err = r.exact(end)
+		if err != nil {
 			return side, err
 		}
-		if nodes[i], err = r.formula(end); err != nil {
+		nodes[i], err = r.formula(end)
+		if err != nil {
 			return side, err
 		}
 	}

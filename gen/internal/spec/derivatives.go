@@ -78,10 +78,12 @@ func (r *reader) readPartial(v *value) error {
 
 func (r *reader) addDerivative(v *value, component int, axes []int) (err error) {
 	d := Derivative{Component: component, Axes: axes, Place: r.place(v.offset)}
-	if d.Formula, err = r.formula(v); err != nil {
+	d.Formula, err = r.formula(v)
+	if err != nil {
 		return err
 	}
-	if d.Text, err = r.formulaText(v); err != nil {
+	d.Text, err = r.formulaText(v)
+	if err != nil {
 		return err
 	}
 	names := make([]string, len(axes))

@@ -37,7 +37,8 @@ func (r *reader) side(v *value) (side [2]float64, err error) {
 		return side, err
 	}
 	for i, end := range ends {
-		if side[i], err = r.number(end); err != nil {
+		side[i], err = r.number(end)
+		if err != nil {
 			return side, err
 		}
 	}

@@ -23,7 +23,8 @@ func (r *reader) readName() error {
 	name, offset := strings.TrimSuffix(filepath.Base(r.path), filepath.Ext(r.path)), 0
 	if v := r.root.get("name"); v != nil {
 		var err error
-		if name, err = r.string(v); err != nil {
+		name, err = r.string(v)
+		if err != nil {
 			return err
 		}
 		offset = v.offset
@@ -91,7 +92,8 @@ func (r *reader) readEquations() error {
 	if err != nil {
 		return err
 	}
-	if r.spec.F, err = perVariable(r, v, "one formula", r.formula); err != nil {
+	r.spec.F, err = perVariable(r, v, "one formula", r.formula)
+	if err != nil {
 		return err
 	}
 	r.spec.Equations, err = perVariable(r, v, "one formula", r.formulaText)

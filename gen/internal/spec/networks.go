@@ -51,10 +51,12 @@ func (r *reader) readNetworks() (err error) {
 	weights := 0
 	for i, table := range r.root.get("networks").entries() {
 		n := &r.spec.Networks[i]
-		if n.Arguments, err = each(r, table.get("inputs"), what, r.formula); err != nil {
+		n.Arguments, err = each(r, table.get("inputs"), what, r.formula)
+		if err != nil {
 			return err
 		}
-		if n.Inputs, err = each(r, table.get("inputs"), what, r.formulaText); err != nil {
+		n.Inputs, err = each(r, table.get("inputs"), what, r.formulaText)
+		if err != nil {
 			return err
 		}
 		used := appendNames(nil, &formula.Node{Args: n.Arguments})
@@ -64,7 +66,8 @@ func (r *reader) readNetworks() (err error) {
 		if err := r.readLayers(&n.Network, table); err != nil {
 			return err
 		}
-		if weights += len(n.Weights); weights > onnx.MaxWeights {
+		weights += len(n.Weights)
+		if weights > onnx.MaxWeights {
 			return r.errorAt(table.keyOffset, "the networks have more than %d weights together, which is the limit; use smaller ones", onnx.MaxWeights)
 		}
 	}

@@ -48,7 +48,8 @@ func (r *reader) ends(v *value) (lo, hi *formula.Node, err error) {
 		if err != nil {
 			return nil, nil, err
 		}
-		if lo, err = r.formula(items[0]); err == nil {
+		lo, err = r.formula(items[0])
+		if err == nil {
 			hi, err = r.formula(items[1])
 		}
 		return lo, hi, err
@@ -57,7 +58,8 @@ func (r *reader) ends(v *value) (lo, hi *formula.Node, err error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	if lo, hi, err = formula.ParseRange(text, r.names); err != nil {
+	lo, hi, err = formula.ParseRange(text, r.names)
+	if err != nil {
 		return nil, nil, r.errInFormula(v, err)
 	}
 	return lo, hi, nil

@@ -52,7 +52,8 @@ func (r *reader) wendland(v *value) (indices [2]int, err error) {
 		return indices, err
 	}
 	for i, item := range items {
-		if indices[i], err = r.integer(item, 0, maxWendland); err != nil {
+		indices[i], err = r.integer(item, 0, maxWendland)
+		if err != nil {
 			return indices, err
 		}
 	}

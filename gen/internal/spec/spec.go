@@ -74,7 +74,8 @@ func Parse(path string, data []byte, readFile func(string) ([]byte, error)) (*Sp
 	}
 	r := reader{source: source{path, text}, readFile: readFile, spec: &Spec{Path: path}}
 	r.declared, r.uses, r.parameters = map[string]declaration{}, map[string][]string{}, map[string]*parameter{}
-	if r.root, err = r.parseTOML(); err != nil {
+	r.root, err = r.parseTOML()
+	if err != nil {
 		return nil, err
 	}
 	for _, step := range []func() error{

@@ -107,7 +107,8 @@ func (b *treeBuilder) entry(table *value, key unstable.Iterator) (entry *value, 
 			return nil, false, b.errorAt(offset, "the section has more than %d keys, which is the limit; remove some", maxKeys)
 		}
 		entry = table.get(name)
-		if isNew = entry == nil; isNew {
+		isNew = entry == nil
+		if isNew {
 			label := strings.TrimPrefix(table.label+"."+shown(name), ".")
 			entry = &value{kind: unstable.Table, label: label, offset: offset, key: name, keyOffset: offset}
 			table.items = append(table.items, entry)

@@ -52,7 +52,8 @@ func perVariable[T any](r *reader, v *value, what string, read func(*value) (T, 
 	}
 	results := make([]T, len(items))
 	for i, item := range items {
-		if results[i], err = read(item); err != nil {
+		results[i], err = read(item)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -48,7 +48,8 @@ func (b *builder) network(number int) []*form {
 func (b *builder) dense(layer system.Layer, values []*form, next func() interval.Interval) (results []*form) {
 	inputs, row := make([]*form, len(layer.A)), make([]interval.Interval, len(layer.A))
 	for j, a := range layer.A {
-		if inputs[j] = values[a]; len(inputs[j].terms) > 1 {
+		inputs[j] = values[a]
+		if len(inputs[j].terms) > 1 {
 			inputs[j] = single(one, b.node(inputs[j]))
 		}
 	}

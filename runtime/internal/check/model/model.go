@@ -81,7 +81,8 @@ func Bind(definition *system.Definition, overrides []system.Binding) (*Model, er
 
 func (m *Model) parse(i int, earlier []string) (err error) {
 	p := &m.Parameters[i]
-	if p.lo, p.hi, err = formula.ParseRange(p.Formula, earlier); err != nil {
+	p.lo, p.hi, err = formula.ParseRange(p.Formula, earlier)
+	if err != nil {
 		return err
 	}
 	lo, hi := p.lo.Enclose(m.Value), p.hi.Enclose(m.Value)

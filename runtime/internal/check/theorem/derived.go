@@ -136,7 +136,8 @@ func (t *Theorem) Displacements() []interval.Interval {
 				values[r] = e.Box[r]
 			}
 		}
-		if values[r] = inward(values[r]); !values[r].Finite() {
+		values[r] = inward(values[r])
+		if !values[r].Finite() {
 			return nil
 		}
 	}

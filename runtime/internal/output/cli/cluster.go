@@ -51,7 +51,8 @@ func (c *solveCommand) Run(s *session) error {
 		if fit.Failure != nil {
 			return s.print(report.New(job, fit, time.Since(s.started).Seconds()))
 		}
-		if plan, err = shard.Create(c.Dir, job, c.Shards, fit); err != nil {
+		plan, err = shard.Create(c.Dir, job, c.Shards, fit)
+		if err != nil {
 			return err
 		}
 		status = "solved"

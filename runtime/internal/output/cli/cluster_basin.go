@@ -68,7 +68,8 @@ func (f partsFlags) withCertificate(s *session, step func(pipeline.Job, *parts.C
 	}
 	defer job.Pool.LimitCollector()()
 	c, err := parts.Open(f.Certificate)
-	if err = theorem.RejectMalformed(err); err == nil {
+	err = theorem.RejectMalformed(err)
+	if err == nil {
 		defer func() { _ = c.Close() }() // It was only read.
 		err = theorem.SameSystem(job.Setting(), c.System)
 	}

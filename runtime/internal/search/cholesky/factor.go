@@ -39,7 +39,8 @@ func (a *Envelope) Factor(ctx context.Context, pool parallel.Pool) error {
 	stopped := pool.Each(starting, count, func(_, index int) {
 		row := tileRow{Envelope: a, isa: pool.ISA, index: index, frontiers: frontiers}
 		row.top, row.bottom = index*tileStrips, min((index+1)*tileStrips, len(a.strips))
-		if failures[index] = row.factor(ctx); failures[index] != nil {
+		failures[index] = row.factor(ctx)
+		if failures[index] != nil {
 			frontiers[index].publish(abandoned)
 			stop()
 		}

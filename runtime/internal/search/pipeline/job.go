@@ -74,7 +74,8 @@ func (job Job) run(body func(Job, *Result) error) (*Result, error) {
 	} else if rejection, is := errors.AsType[*theorem.Rejection](err); is {
 		err = failure.Rejected(rejection)
 	}
-	if result.Failure = failure.Of(err); result.Failure != nil {
+	result.Failure = failure.Of(err)
+	if result.Failure != nil {
 		return result, nil
 	}
 	return result, err

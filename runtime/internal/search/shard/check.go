@@ -71,13 +71,16 @@ func (p *Plan) Check(ctx context.Context, job pipeline.Job, index int) (Tally, e
 		return Tally{}, err
 	}
 	problem.Bound, problem.Scale = job.Bound, p.Settings.Scale
-	if s.Metric, err = problem.CheckMetric(ctx, job.Pool, metricCells); err != nil {
+	s.Metric, err = problem.CheckMetric(ctx, job.Pool, metricCells)
+	if err != nil {
 		return Tally{}, err
 	}
-	if problem, err = sample(ctx, job, "lyapunov_check", p.lyapunov, p.grids.LyapunovGrid, lyapunovCells, &s.lyapunovFaces); err != nil {
+	problem, err = sample(ctx, job, "lyapunov_check", p.lyapunov, p.grids.LyapunovGrid, lyapunovCells, &s.lyapunovFaces)
+	if err != nil {
 		return Tally{}, err
 	}
-	if s.decreasing, err = problem.CheckDecrease(ctx, job.Pool, lyapunovCells, nil); err != nil {
+	s.decreasing, err = problem.CheckDecrease(ctx, job.Pool, lyapunovCells, nil)
+	if err != nil {
 		return Tally{}, err
 	}
 	return s.tally(), p.writeShard(s)
@@ -89,12 +92,14 @@ func sample(ctx context.Context, job pipeline.Job, phase string, f *rbf.Function
 		job.Phase(phase)
 	}
 	problem = cpa.Problem{Model: job.Model, Grid: g}
-	if problem.Values, err = job.Sample(ctx, f, g, cells.Corners()); err != nil {
+	problem.Values, err = job.Sample(ctx, f, g, cells.Corners())
+	if err != nil {
 		return problem, err
 	}
 	lower, upper := cells.Corners(), cells.Corners()
 	lower.Hi[0], upper.Lo[0] = lower.Lo[0]+1, upper.Hi[0]-1
-	if hashes.lower, err = hashValues(ctx, job.Pool.Quiet(), problem.Values, lower, f.Width); err == nil {
+	hashes.lower, err = hashValues(ctx, job.Pool.Quiet(), problem.Values, lower, f.Width)
+	if err == nil {
 		hashes.upper, err = hashValues(ctx, job.Pool.Quiet(), problem.Values, upper, f.Width)
 	}
 	return problem, err

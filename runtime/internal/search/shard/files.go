@@ -41,7 +41,8 @@ func (p *Plan) writeFile(path string, put func(*npz.Writer)) error {
 
 // openFile reads what writeFile starts with.
 func openFile(path string) (file *npz.Reader, id digest, err error) {
-	if file, err = npz.Open(path); err != nil {
+	file, err = npz.Open(path)
+	if err != nil {
 		return nil, id, err
 	}
 	if stored := npz.Get[int64](file, "shard_version"); stored != nil && stored[0] != version {

@@ -65,7 +65,8 @@ func (p *Plan) join(ctx context.Context) (collocate.Sweep, error) {
 		sweep.Positive.AddMask(s.Positive)
 		sweep.Verified.AddMask(s.Verified)
 		sweep.Decreasing.AddMask(s.decreasing)
-		if below = s; ctx.Err() != nil {
+		below = s
+		if ctx.Err() != nil {
 			return sweep, context.Cause(ctx)
 		}
 	}
@@ -106,7 +107,8 @@ func (p *Plan) checkNames() error {
 func (p *Plan) checkNeighbours(below, above *shard) error {
 	name, g := "P", p.grids.MetricGrid
 	if below.metricFaces.upper == above.metricFaces.lower {
-		if name, g = "V", p.grids.LyapunovGrid; below.lyapunovFaces.upper == above.lyapunovFaces.lower {
+		name, g = "V", p.grids.LyapunovGrid
+		if below.lyapunovFaces.upper == above.lyapunovFaces.lower {
 			return nil
 		}
 	}

@@ -36,7 +36,8 @@ func (h header) encode() []byte {
 func tuple(shape []int) string {
 	lengths := make([]string, len(shape))
 	for i, length := range shape {
-		if lengths[i] = strconv.Itoa(length); length == Any {
+		lengths[i] = strconv.Itoa(length)
+		if length == Any {
 			lengths[i] = "any"
 		}
 	}

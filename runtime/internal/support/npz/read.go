@@ -116,7 +116,8 @@ func Stream[T Element](r *Reader, name string, limit int, visit func(start int, 
 		buffer := make([]T, min(total, chunk/8))
 		for length < total && err == nil {
 			values := buffer[:min(len(buffer), total-length)]
-			if err = fill(values); err == nil {
+			err = fill(values)
+			if err == nil {
 				err = visit(length, values)
 			}
 			length += len(values)

@@ -62,7 +62,8 @@ func (w *Writer) begin(name string, head []byte, bytes int) (io.Writer, error) {
 		return nil, fmt.Errorf("entry %q is written twice", name)
 	}
 	w.names[name] = true
-	if w.size += len(head) + bytes; w.size > MaxBytes {
+	w.size += len(head) + bytes
+	if w.size > MaxBytes {
 		return nil, fmt.Errorf("entry %q brings the file to %s, and the limit is %s", name, parallel.Bytes(w.size), parallel.Bytes(MaxBytes))
 	}
 	const firstDay = 1<<5 | 1 // 1 January 1980, where zip dates begin
