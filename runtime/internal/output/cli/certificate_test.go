@@ -14,6 +14,7 @@ import (
 	"example.com/contragen/runtime/internal/check/certificate"
 	"example.com/contragen/runtime/internal/check/gridtrap"
 	"example.com/contragen/runtime/internal/check/reach"
+	"example.com/contragen/runtime/internal/fixture"
 	"example.com/contragen/runtime/system"
 )
 
@@ -32,6 +33,20 @@ func TestAStoredCertificateStillChecks(t *testing.T) {
 		}
 	}
 	runJSON(t, 0, linear, "--no-grow", "--set", "cubic=0.7", "--metric-from", sample, "--lyapunov-from", sample)
+}
+
+// Each spec says how its certificate was made. They too must check for ever.
+func TestStoredCertificatesOfVersion2StillCheck(t *testing.T) {
+	for name, want := range map[string]struct {
+		basin    float64
+		required int
+	}{"grid": {3.51562, 0}, "network": {0.148975, 2}, "orbit": {11.9999, 1}, "range": {5.90623, 0}} {
+		folder := filepath.Join("testdata", "version2", name)
+		o := runJSON(t, 0, fixture.Load(t, filepath.Join(folder, "system.toml")), "check", filepath.Join(folder, "certificate.npz"))
+		if o.Basin.Volume != want.basin || o.Required.Proved != want.required {
+			t.Errorf("%s: %s", name, o.stdout)
+		}
+	}
 }
 
 func TestCheckRepeatsTheClaimOfProve(t *testing.T) {
