@@ -206,7 +206,10 @@ func TestTheSearchIsNotFooled(t *testing.T) {
 			for _, onGrid := range []bool{true, false} {
 				result := search(t, bind(t, systems.Get("traps"), values), func(job *pipeline.Job) {
 					briefly(onGrid)(job)
-					job.States = [][]interval.Interval{{interval.Point(0.42), {}}, {interval.Point(0.5), {}}}
+					// A state that fails for only a part of a range would be split until a minute's budget is spent.
+					if job.Model.Ranges() == nil {
+						job.States = [][]interval.Interval{{interval.Point(0.42), {}}, {interval.Point(0.5), {}}}
+					}
 				})
 				// Away from the fault the focus is sound, unless the fault overflows everywhere.
 				th := result.Theorem

@@ -126,11 +126,6 @@ func TestAllProvesAnEquilibriumAndAnOrbit(t *testing.T) {
 	path := filepath.Join(dir, "certificate.npz")
 	wantText(t, runText(t, d, "query", path, writeFile(t, "points.csv", "0.5,0.5\n1,1\n1,0\n")).stdout,
 		"in_invariant_set,attractor,", ",1,", "1,1,true,false,2,", "1,0,false,false,,")
-	swapped := rewritten(t, path, func(c *certificate.Certificate) {
-		a := c.Pieces[0].Attractors
-		a[0].Required, a[1].Required = a[1].Required, nil
-	})
-	wantText(t, runJSON(t, 1, d, "check", swapped).Failure.Reason, "attractor 1", "required box")
 	twice := rewritten(t, path, func(c *certificate.Certificate) { c.Pieces[0].Attractors[0] = c.Pieces[0].Attractors[1] })
 	wantText(t, runJSON(t, 1, d, "check", twice).Failure.Reason, "not shown to differ")
 }

@@ -29,6 +29,10 @@ func (job Job) estimateBasin(ctx context.Context, s Survey) *simulate.Estimate {
 	if job.Model.Dim > 4 {
 		count /= 16
 	}
+	count = simulate.Affordable(*s.Target, count)
+	if count == 0 {
+		return nil
+	}
 	estimate, err := simulate.EstimateBasin(ctx, job.Pool, s.Anchor, job.Spec.Box, *s.Target, count)
 	if err == nil && count == samples && len(estimate.Inside) < enoughHits*job.Model.Dim {
 		estimate, err = simulate.EstimateBasin(ctx, job.Pool, s.Anchor, job.around(s.Target.Point, estimate.Inside), *s.Target, count)

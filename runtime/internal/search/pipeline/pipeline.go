@@ -78,7 +78,7 @@ func (job Job) conclude(traps start) (*theorem.Theorem, error) {
 // Metric runs the paper's steps I to III once: solve, evaluate, check.
 func Metric(ctx context.Context, job Job) (*Result, error) {
 	return job.onGrid(ctx, job.NeedsEquilibrium(), func(ctx context.Context, job Job, s Survey) (collocate.Findings, error) {
-		return job.Job.Metric(ctx, s.target())
+		return job.Metric(ctx, s.target())
 	})
 }
 
@@ -94,7 +94,7 @@ func WholeBox(ctx context.Context, job Job) (*Result, error) {
 		if job.Spec.Trend && job.GivenMetric == nil && r.Target == nil {
 			return job.noStableEquilibrium(r.Equilibria, nil)
 		}
-		r.Findings, err = job.Job.WholeBox(ctx, r.target(), r.Equilibria)
+		r.Findings, err = job.WholeBox(ctx, r.target(), r.Equilibria)
 		return err
 	})
 }
@@ -102,7 +102,7 @@ func WholeBox(ctx context.Context, job Job) (*Result, error) {
 // Fit chooses the settings and fits both functions, for a job that is checked in shards.
 func Fit(ctx context.Context, job Job) (*Result, error) {
 	return job.onGrid(ctx, true, func(ctx context.Context, job Job, s Survey) (collocate.Findings, error) {
-		return job.Job.Fit(ctx, s.target())
+		return job.Fit(ctx, s.target())
 	})
 }
 

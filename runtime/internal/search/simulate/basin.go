@@ -34,6 +34,20 @@ type Estimate struct {
 	Inside, Outside []float64
 }
 
+// Affordable thins a number of samples where solutions turn by many radians in a
+// decay time, since each then costs as much more. It gives 0 if too few would be left.
+func Affordable(target Equilibrium, samples int) int {
+	const fewest, radians = 32, 100
+	count := float64(samples)
+	for _, eigenvalue := range target.Eigenvalues {
+		count = min(count, float64(samples)*radians*math.Abs(real(target.Eigenvalues[0])/imag(eigenvalue)))
+	}
+	if !(count >= fewest) {
+		return 0
+	}
+	return int(count)
+}
+
 // EstimateBasin follows trajectories from evenly spread starts in the box. They
 // may leave the box and return. The result is the same for any thread count.
 func EstimateBasin(ctx context.Context, pool parallel.Pool, m *model.Model, box [][2]float64, target Equilibrium, samples int) (Estimate, error) {

@@ -132,3 +132,12 @@ func BenchmarkEstimateBasin(b *testing.B) {
 		}
 	}
 }
+
+func TestLightDampingThinsTheSamples(t *testing.T) {
+	for decay, want := range map[float64]int{1: 1024, 0x1p-10: 100, 1e-7: 0} {
+		focus := Equilibrium{Eigenvalues: []complex128{complex(-decay, 1), complex(-decay, -1)}}
+		if got := Affordable(focus, 1024); got != want {
+			t.Errorf("at a decay of %g there are %d samples, want %d", decay, got, want)
+		}
+	}
+}

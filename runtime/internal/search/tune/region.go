@@ -28,9 +28,8 @@ var (
 const (
 	// basinShare keeps the points away from the edge of the basin, where the metric is unbounded.
 	basinShare = 0.8
-	// probes is the number of trajectories that test a region, if each turns by at most ringing radians
-	// in a decay time. Otherwise there are fewer, or none if that would be below fewestProbes.
-	probes, fewestProbes, ringing = 512, 32, 100
+	// probes is the number of trajectories that test a region.
+	probes = 512
 	// mostVertices limits the grid of V.
 	mostVertices = 1 << 26
 )
@@ -93,15 +92,12 @@ func (g *Region) givenScale() []float64 {
 
 // fitBasin shrinks the region until no probe in or near it escapes.
 func (g *Region) fitBasin(ctx context.Context, pool parallel.Pool, target simulate.Equilibrium) error {
-	count := float64(probes)
-	for _, eigenvalue := range target.Eigenvalues {
-		count = min(count, probes*ringing*math.Abs(real(target.Eigenvalues[0])/imag(eigenvalue)))
-	}
-	if !(count >= fewestProbes) {
+	count := simulate.Affordable(target, probes)
+	if count == 0 {
 		return nil
 	}
 	for range 20 {
-		estimate, err := simulate.EstimateBasin(ctx, pool, g.model, g.box(g.radius/basinShare), target, int(count))
+		estimate, err := simulate.EstimateBasin(ctx, pool, g.model, g.box(g.radius/basinShare), target, count)
 		if err != nil {
 			return err
 		}
