@@ -19,10 +19,12 @@ type Sweep struct {
 
 // NewSweep returns the grids of complete settings, with nothing checked yet.
 func NewSweep(s system.Settings) (sweep Sweep, err error) {
-	if sweep.MetricGrid, err = grid.Cover(s.Metric.Box, s.Metric.Vertices); err != nil {
+	sweep.MetricGrid, err = grid.Cover(s.Metric.Box, s.Metric.Vertices)
+	if err != nil {
 		return sweep, fmt.Errorf("the metric's grid: %w", err)
 	}
-	if sweep.LyapunovGrid, err = grid.Cover(s.Lyapunov.Box, s.Lyapunov.Vertices); err != nil {
+	sweep.LyapunovGrid, err = grid.Cover(s.Lyapunov.Box, s.Lyapunov.Vertices)
+	if err != nil {
 		return sweep, fmt.Errorf("the grid of V: %w", err)
 	}
 	return sweep, nil

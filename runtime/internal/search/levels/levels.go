@@ -114,7 +114,8 @@ func (f *flood) run(ctx context.Context) (Levels, error) {
 		blocked := invariantOpen && (onRim || f.unverified.Bit(vertex))
 		if blocked {
 			invariantOpen, found.InvariantReach = false, f.seen.Bounds()
-			if found.Stop, found.Obstacle = f.vertices.Index(vertex), Unverified; onRim {
+			found.Stop, found.Obstacle = f.vertices.Index(vertex), Unverified
+			if onRim {
 				found.Obstacle = Boundary
 			}
 		}
@@ -122,7 +123,8 @@ func (f *flood) run(ctx context.Context) (Levels, error) {
 			break
 		}
 		if f.rising.Bit(vertex) {
-			if outerOpen = false; invariantOpen {
+			outerOpen = false
+			if invariantOpen {
 				found.Rising = f.vertices.Index(vertex)
 			}
 		}

@@ -122,7 +122,8 @@ func (c cover) search(ctx context.Context, values []interval.Interval, w wish) (
 	if errors.Is(err, failure.ErrTimeLimit) {
 		err = c.job.outOfTime(nil)
 	}
-	if found.Failure = failure.Of(err); found.Failure != nil {
+	found.Failure = failure.Of(err)
+	if found.Failure != nil {
 		found.verified = nil
 		return found, nil
 	}

@@ -52,7 +52,8 @@ func cellsMet(ctx context.Context, s trap.Setting, core trap.Trap, e *corridor.E
 	met := grid.NewMask(p.Cells.Block)
 	stay := func(path []interval.Ball) bool {
 		cells, inside := p.Around(path)
-		if cells = cells.Grow(1, 1).Intersect(met.Block); inside {
+		cells = cells.Grow(1, 1).Intersect(met.Block)
+		if inside {
 			met.AddBlock(cells)
 		}
 		return inside

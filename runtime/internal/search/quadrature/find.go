@@ -154,7 +154,8 @@ func (s *search) findWindow(ctx context.Context) (*round, error) {
 		before, p := s.best, last.next(last.side)
 		if volumeOf(p.window) < worthwhile*s.Rival {
 			p = last.plan
-			if p.side = s.finer(p.side); p.side == last.side {
+			p.side = s.finer(p.side)
+			if p.side == last.side {
 				break
 			}
 		}

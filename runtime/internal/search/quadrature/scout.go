@@ -121,7 +121,8 @@ func (t *scouts) visit(lane int, path [][2]float64, cell *grid.Index, first bool
 			return false
 		}
 		before := cell[r]
-		if cell[r] = int(position); first {
+		cell[r] = int(position)
+		if first {
 			before = cell[r]
 		}
 		swept.Lo[r], swept.Hi[r] = min(before, cell[r]), max(before, cell[r])+1

@@ -54,7 +54,8 @@ func (s rescaled) Fill(worker int, vertices grid.Block, planes []float64) bool {
 	for c := range s.weights {
 		plane := planes[c*system.Plane:][:len(factors)]
 		for i, factor := range factors {
-			if plane[i] *= factor; factor == 0 {
+			plane[i] *= factor
+			if factor == 0 {
 				plane[i] = 0
 			}
 		}

@@ -44,7 +44,8 @@ func NewCover(m *model.Model, s system.Settings) (*Cover, error) {
 	s, points, err := Complete(m, s)
 	c := &Cover{dim: m.Dim, settings: s, spacing: s.Spacing}
 	if err == nil && c.spacing == 0 {
-		if c.spacing = rbf.Spacing(points, s.Scale); c.spacing == 0 {
+		c.spacing = rbf.Spacing(points, s.Scale)
+		if c.spacing == 0 {
 			c.spacing = (s.Metric.Box[0][1] - s.Metric.Box[0][0]) / s.Scale[0]
 		}
 	}

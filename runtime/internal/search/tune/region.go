@@ -67,7 +67,8 @@ func NewRegion(ctx context.Context, pool parallel.Pool, m *model.Model, given sy
 	if unit := g.givenScale(); unit != nil {
 		units = [][]float64{unit}
 	}
-	if g.shape = bestQuadratic(jacobian, units, given.RHS); g.shape == nil {
+	g.shape = bestQuadratic(jacobian, units, given.RHS)
+	if g.shape == nil {
 		return nil, errors.New("the linearisation is too close to singular for double precision")
 	}
 	for r, width := range g.shape.halfWidths() {
@@ -105,7 +106,8 @@ func (g *Region) fitBasin(ctx context.Context, pool parallel.Pool, target simula
 		for x := range slices.Chunk(estimate.Outside, g.model.Dim) {
 			g.radius = min(g.radius, basinShare*g.shape.radius(x, g.centre))
 		}
-		if g.radius = max(g.radius, before/16); g.radius > 0.7*before {
+		g.radius = max(g.radius, before/16)
+		if g.radius > 0.7*before {
 			break
 		}
 	}
@@ -151,7 +153,8 @@ func within(x, tolerance float64) float64 {
 func (g *Region) Settings() system.Settings {
 	n, s, box := g.model.Dim, g.given, g.box(g.radius)
 	s.Near, s.Trend = g.centre, true
-	if s.Scale = g.givenScale(); s.Scale == nil {
+	s.Scale = g.givenScale()
+	if s.Scale == nil {
 		for _, side := range box {
 			s.Scale = append(s.Scale, short((side[1]-side[0])/2))
 		}
@@ -201,7 +204,8 @@ func (g *Region) inequality(form *mat.SymDense, scale []float64, precision int) 
 	number := func(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
 	offsets := slices.Clone(g.model.Definition.Variables)
 	for r, x := range g.centre {
-		if x = within(x, math.Pow10(-precision)*scale[r]); math.Abs(x) > math.Pow10(-precision)*scale[r] {
+		x = within(x, math.Pow10(-precision)*scale[r])
+		if math.Abs(x) > math.Pow10(-precision)*scale[r] {
 			offsets[r] = fmt.Sprintf("(%s - %s)", offsets[r], number(x))
 		}
 	}
