@@ -10,6 +10,8 @@ import (
 const (
 	// samples is the number of trajectories behind an estimate of the basin, up to four variables.
 	samples = 8192
+	// A costly f gets fewer, but no fewer than this.
+	fewestSamples = 64
 	// With fewer hits than this, the estimate is repeated on a box around them.
 	enoughHits = 256
 )
@@ -29,7 +31,7 @@ func (job Job) estimateBasin(ctx context.Context, s Survey) *simulate.Estimate {
 	if job.Model.Dim > 4 {
 		count /= 16
 	}
-	count = simulate.Affordable(*s.Target, count)
+	count = simulate.Affordable(*s.Target, max(count/job.costliness(), min(count, fewestSamples)))
 	if count == 0 {
 		return nil
 	}
@@ -41,6 +43,19 @@ func (job Job) estimateBasin(ctx context.Context, s Survey) *simulate.Estimate {
 		return nil
 	}
 	return &estimate
+}
+
+// costliness is 1 unless f is as costly as a large network, and then about how many times too costly it is to simulate freely.
+func (job Job) costliness() int {
+	const cheapTerms = 300
+	terms := 0
+	for _, node := range job.Model.Tape().Nodes {
+		terms += 1 + len(node.Terms)
+	}
+	if terms < 3*cheapTerms {
+		return 1
+	}
+	return terms / cheapTerms
 }
 
 // around returns the part of the domain within a box three times as wide as the

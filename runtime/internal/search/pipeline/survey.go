@@ -170,7 +170,7 @@ func (job Job) oscillation(starts [][]float64) float64 {
 // Without an estimate it looks from the box, where that is cheap.
 func (job Job) oscillationBeside(estimate *simulate.Estimate) float64 {
 	const cheap = 4
-	if job.All || estimate == nil && job.Model.Dim > cheap {
+	if job.All || job.costliness() > 1 || estimate == nil && job.Model.Dim > cheap {
 		return 0
 	}
 	if estimate == nil {
