@@ -24,6 +24,13 @@ domain.box = [[-1.25, 1.25], [-1.25, 1.25]]
 	return verifier.New(fixture.Define(t, fmt.Sprintf(spec, gain, more)))
 }
 
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("a search for attractors takes minutes under emulation; package orbit tests the trap")
+	}
+}
+
 // proveAll returns the proof as a check of its certificate gives it.
 func proveAll(t *testing.T, v *verifier.Verifier, options verifier.Options) *verifier.Proof {
 	t.Helper()
@@ -67,6 +74,7 @@ func wantFullTurn(t *testing.T, a verifier.Attractor) {
 }
 
 func TestWhatDoesNotAttractExponentiallyGetsNoClaim(t *testing.T) {
+	skipIfShort(t)
 	torus := verifier.New(fixture.Define(t, `variables = ["x", "y", "u", "v"]
 f = ["a*x - y", "a*y + x", "b*u - sqrt(2)*v", "b*v + sqrt(2)*u"]
 definitions = {a = "1 - x^2 - y^2", b = "1 - u^2 - v^2"}
@@ -83,6 +91,7 @@ domain.box = [[-2, 2], [-2, 2], [-2, 2], [-2, 2]]`))
 
 // The origin attracts the open unit disc, and no more.
 func TestAnUnstableOrbitBoundsABasin(t *testing.T) {
+	skipIfShort(t)
 	proof := proveAll(t, circling(t, "q - 1", "basin.steps = 200000"), verifier.Options{})
 	if len(proof.Attractors()) != 1 || proof.Equilibrium() == nil || proof.BasinVolume() > math.Pi || wantOnCircle(t, proof, 0.7, 1) < 1 {
 		t.Errorf("there are %+v", proof.Attractors())
@@ -94,6 +103,7 @@ func TestAnUnstableOrbitBoundsABasin(t *testing.T) {
 
 // The circles of q = 1 and q = 1.2 attract either side of that of q = 1.1, and the origin repels.
 func TestCloseOrbitsKeepTheirOwnBasins(t *testing.T) {
+	skipIfShort(t)
 	v := circling(t, "-(q - 1)*(q - 1.1)*(q - 1.2)/(0.02 + (q - 1.1)^2)", "basin.steps = 500000")
 	trapped := proveAll(t, v, verifier.Options{NoGrow: true, Require: [][]float64{{0.001, 0}, {3, 0}}})
 	proof := proveAll(t, v, verifier.Options{Resume: trapped})
@@ -114,6 +124,7 @@ func TestCloseOrbitsKeepTheirOwnBasins(t *testing.T) {
 
 // z repeats itself twice in a period. The z axis flows into the saddle at the origin.
 func TestAnOrbitInSpaceHasItsLeastPeriodAndNotItsAxis(t *testing.T) {
+	skipIfShort(t)
 	proof := proveAll(t, verifier.New(fixture.Define(t, `variables = ["x", "y", "z"]
 f = ["gain*x - y", "gain*y + x", "x*y - z"]
 definitions.gain = "(1 - x^2 - y^2)/2"
@@ -132,6 +143,7 @@ basin.steps = 200000`)), verifier.Options{})
 
 // The circle of q = edge parts the basins. A state that it passes has no attractor for the whole range.
 func TestAttractorsHoldAcrossARange(t *testing.T) {
+	skipIfShort(t)
 	v := circling(t, "(q - edge)*(1 - q)", "parameters.edge = [0.24, 0.26]")
 	proof, err := v.Prove(t.Context(), verifier.Options{All: true, NoGrow: true, Require: [][]float64{{0.45, 0}, {0.55, 0}, {0.501, 0}}})
 	if proof == nil || !errors.Is(err, verifier.ErrNotProved) {
@@ -144,6 +156,7 @@ func TestAttractorsHoldAcrossARange(t *testing.T) {
 
 // The basins of a damped ball in two wells wind around each other.
 func TestAssignedStatesReachTheirAttractors(t *testing.T) {
+	skipIfShort(t)
 	proof := proveAll(t, verifier.New(fixture.Define(t, `variables = ["x", "v"]
 f = ["v", "x - x^3 - v/2"]
 domain.box = [[-2, 2], [-2, 2]]
@@ -173,6 +186,7 @@ basin.steps = 300000`)), verifier.Options{})
 
 // At this parameter Lorenz's attractor lives beside two stable equilibria.
 func TestChaosIsListedAsNotProved(t *testing.T) {
+	skipIfShort(t)
 	v := verifier.New(fixture.Define(t, `variables = ["x", "y", "z"]
 f = ["10*(y - x)", "x*(24.5 - z) - y", "x*y - 8/3*z"]
 domain.box = [[-20, 20], [-25, 25], [0, 45]]`))

@@ -121,7 +121,7 @@ func TestHiddenFaultsAreRejected(t *testing.T) {
 		for i, m := range models {
 			for place, c := range evidence(m) {
 				// A box that is stuck takes all the steps that there are. Package flow compares the levels.
-				if place == "a grown box" && i < len(models)-1 {
+				if place == "a grown box" && (i < len(models)-1 || testing.Short()) {
 					continue
 				}
 				if establish(t, m, c) != nil {

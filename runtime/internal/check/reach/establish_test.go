@@ -14,6 +14,9 @@ import (
 
 // The basins of -1 and 1 meet at 0. The other well maps boxes into themselves and into each other.
 func TestOnlyBoxesThatConvergePass(t *testing.T) {
+	if testing.Short() {
+		t.Skip("a box that is stuck takes all the steps that there are")
+	}
 	t.Parallel()
 	s := setting.Of(t, []string{"x - x^3"}, -2, 2, "")
 	right, left := &target{sides: boxOf(0.9, 1.1)}, &target{sides: boxOf(-1.1, -0.9)}
@@ -65,6 +68,9 @@ func TestOnlyBoxesThatConvergePass(t *testing.T) {
 
 // In each system all solutions from the edge of the box reach the target, and some from within do not.
 func TestABoundaryThatConvergesIsNotEnough(t *testing.T) {
+	if testing.Short() {
+		t.Skip("a box that is stuck takes all the steps that there are")
+	}
 	t.Parallel()
 	for name, c := range map[string]struct {
 		f    []string
