@@ -141,6 +141,9 @@ func TestForgedCertificatesAreRejected(t *testing.T) {
 		{"a NaN equilibrium", "equilibrium", func(_ cert, p piece) { p.Claim.Enclosure[0].Lo = nan }},
 		{"no equilibrium", "equilibrium", func(_ cert, p piece) { p.Claim.Enclosure = nil }},
 	} {
+		if testing.Short() && strings.HasPrefix(forgery.cause, "box ") {
+			continue // A false box may take all the steps that there are.
+		}
 		c := genuine()
 		forgery.forge(c, piece{&c.Pieces[1], &c.Pieces[1].Attractors[0], onGrid(c.Pieces[1])})
 		_, err := theorem.Check(t.Context(), setting(m), c)
