@@ -73,10 +73,10 @@ func TestRoundTrip(t *testing.T) {
 }
 
 func TestWriterRefuses(t *testing.T) {
-	for want, shape := range map[string][]int{"do not fill": {2}, "twice": {1}} {
+	for want, name := range map[string]string{"do not fill": "b", "twice": "a"} {
 		w := NewWriter(io.Discard)
 		Put(w, "a", []float64{1})
-		Put(w, "a", []float64{1}, shape...)
+		Put(w, name, []float64{1}, 2)
 		if err := w.Close(); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("error %v, want %q", err, want)
 		}
