@@ -3,6 +3,7 @@ package reach
 import (
 	"context"
 
+	"example.com/contragen/runtime/internal/check/flow"
 	"example.com/contragen/runtime/internal/check/trap"
 	"example.com/contragen/runtime/interval"
 )
@@ -10,9 +11,12 @@ import (
 // Direct carries any boxes, in the domain or not, all the way into a trap's outer set. It serves one goroutine.
 type Direct struct{ carrier *carrier }
 
-// NewDirect fails if the domain is no box.
+// NewDirect fails if the domain is no box, or if memory is short.
 func NewDirect(s trap.Setting, t trap.Trap) (*Direct, error) {
 	tree, err := newTree(s.Domain, t, trap.Outer)
+	if err == nil {
+		err = flow.Reserve(s.Pool, s.Model)
+	}
 	if err != nil {
 		return nil, err
 	}

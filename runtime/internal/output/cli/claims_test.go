@@ -2,6 +2,7 @@ package cli_test
 
 import (
 	"bytes"
+	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -168,4 +169,18 @@ func TestCommandsThatNeedAGridSayWhatWorks(t *testing.T) {
 	if o := runJSON(t, 0, d); o.Trap != "ellipsoid" || !near(o.Basin.Volume, 128, 1e-4) {
 		t.Error(o.stdout)
 	}
+}
+
+func TestGrowthIsLeftOutWhereItsStepWouldNotFit(t *testing.T) {
+	const variables, terms = 16, 400
+	var names, equations, waves []string
+	for i := range variables {
+		names, equations = append(names, fmt.Sprintf("'x%d'", i)), append(equations, fmt.Sprintf("'waves - x%d'", i))
+	}
+	for k := range terms {
+		waves = append(waves, fmt.Sprintf("sin(%d*x%d)", k+1, k%variables))
+	}
+	d := fixture.Define(t, fmt.Sprintf("variables = [%s]\nf = [%s]\ndefinitions.waves = '1e-9*(%s)'\ndomain.box = [%s]",
+		strings.Join(names, ","), strings.Join(equations, ","), strings.Join(waves, "+"), strings.Repeat("[-1, 1],", variables)))
+	wantText(t, runText(t, d, "--memory-limit", roomFor(40<<20)).stdout, ": proved", "not grown: the program of a flow step")
 }

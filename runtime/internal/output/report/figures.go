@@ -8,7 +8,7 @@ import (
 // addTheorem copies a theorem's figures.
 func (r *Report) addTheorem(t *theorem.Theorem) {
 	total, first := t.Total(), t.Weakest(0)
-	r.Basin, r.Receipts = &basin{Volume: total.Basin}, t.Receipts()
+	r.Basin, r.Receipts = &basin{Volume: total.Basin, NotGrown: r.result.NotGrown}, t.Receipts()
 	r.InvariantSet = &invariantSet{Volume: total.Invariant, Level: t.Traps(0)[0].Facts().Level}
 	if t.Certificate.All || t.Attractors() > 1 || first.Period.Hi != 0 {
 		r.addAttractors(t)

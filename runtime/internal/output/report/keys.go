@@ -74,6 +74,7 @@ type basin struct {
 	SublevelVolume float64      `json:"sublevel_volume,omitempty"`
 	Share          float64      `json:"share,omitempty"`
 	Box            [][2]float64 `json:"box,omitempty"`
+	NotGrown       string       `json:"not_grown,omitempty"`
 	Estimate       float64      `json:"estimate,omitempty"`
 }
 

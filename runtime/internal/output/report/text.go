@@ -172,6 +172,9 @@ func (r *Report) search() (lines []string) {
 	if r.result.Oscillation > 0 {
 		lines = append(lines, fmt.Sprintf("In simulation other states of the box oscillate, with a period of about %.4g: prove --all proves that too.", r.result.Oscillation))
 	}
+	if r.result.NotGrown != "" {
+		lines = append(lines, "The basin was not grown: "+r.result.NotGrown+".")
+	}
 	if b := r.Basin; b != nil && b.Estimate > 0 {
 		lines = append(lines, fmt.Sprintf("Estimate, not proved: by simulation the basin has a volume of %.4g ± %.1g in the box.", b.Estimate, r.result.Estimate.Error))
 	}

@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
+	"example.com/contragen/runtime/internal/check/flow"
 	"example.com/contragen/runtime/internal/check/reach"
 	"example.com/contragen/runtime/internal/check/theorem"
 	"example.com/contragen/runtime/internal/search/grow"
@@ -46,6 +48,23 @@ func (job Job) reopen(ctx context.Context) (start, error) {
 		traps.pieces, traps.earlier = append(traps.pieces, piece), append(traps.earlier, boxes)
 	}
 	return traps, nil
+}
+
+// obstacleToGrowth says why not even one step of the flow can be afforded, as with a large network in many variables.
+func (job Job) obstacleToGrowth() string {
+	const buildTimePerSize, usualTime = 10 * time.Microsecond, 30 * time.Second
+	err := flow.Reserve(job.Pool, job.Model)
+	if err != nil {
+		return err.Error()
+	}
+	need, have := time.Duration(flow.Size(job.Model))*buildTimePerSize, usualTime
+	if job.TimeLimit > 0 {
+		have = max(time.Until(job.after(1)), time.Second)
+	}
+	if need > have {
+		return fmt.Sprintf("building a flow step would take about %v; give a longer --time-limit", need.Round(time.Second))
+	}
+	return ""
 }
 
 // growBasins adds to each piece boxes that flow into its traps. It returns a

@@ -54,6 +54,8 @@ type Result struct {
 	Estimate *simulate.Estimate
 	// Oscillation, if not 0, is the period of an orbit that simulation finds beside a plain proof's equilibrium.
 	Oscillation float64
+	// NotGrown, if not empty, says why the basin was not grown although that was asked for.
+	NotGrown string
 	// Steps is a budget with which growth repeats this run.
 	Steps   int
 	Seconds map[string]float64

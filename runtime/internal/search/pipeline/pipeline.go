@@ -50,6 +50,10 @@ func Prove(ctx context.Context, job Job) (*Result, error) {
 		}
 		r.Estimate = job.estimateBasin(ctx, r.Survey)
 		r.Oscillation = job.oscillationBeside(r.Estimate)
+		if job.Grow {
+			r.NotGrown = job.obstacleToGrowth()
+			job.Grow = r.NotGrown == ""
+		}
 		r.Steps, err = job.growBasins(ctx, traps)
 		if err != nil {
 			return err
