@@ -9,11 +9,11 @@ import (
 
 const (
 	// samples is the number of trajectories behind an estimate of the basin, up to four variables.
-	samples = 8192
+	samples = 4096
 	// A costly f gets fewer, but no fewer than this.
 	fewestSamples = 64
 	// With fewer hits than this, the estimate is repeated on a box around them.
-	enoughHits = 256
+	enoughHits = 128
 )
 
 // estimateBasin simulates the basin, to set beside the proved one. It gives nil if that would take much of the time.
