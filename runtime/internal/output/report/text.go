@@ -15,6 +15,9 @@ import (
 // mostListed bounds a list in the text. JSON has them whole.
 const mostListed = 20
 
+// With more than fewVariables the text leaves out the equilibria that are not stable, which would bury the rest.
+const fewVariables = 4
+
 // WriteText writes the theorem, why there is none or what it lacks, and then what the search saw.
 func (r *Report) WriteText(w io.Writer) error {
 	var paragraphs [][]string
@@ -143,9 +146,10 @@ func (r *Report) equilibria() []string {
 	var items []string
 	stable := 0
 	for i, e := range r.result.Equilibria {
-		if item := failure.Equilibrium(e); r.Equilibria[i].Chosen {
-			items = slices.Insert(items, min(i, mostListed-1), item+"  <- chosen")
-		} else {
+		switch item := failure.Equilibrium(e); {
+		case r.Equilibria[i].Chosen:
+			items = slices.Insert(items, min(len(items), mostListed-1), item+"  <- chosen")
+		case e.Stable || r.job.Model.Dim <= fewVariables:
 			items = append(items, item)
 		}
 		if e.Stable {
@@ -153,6 +157,9 @@ func (r *Report) equilibria() []string {
 		}
 	}
 	lines := listed("Equilibria found in the box (numerical, not proved):", items)
+	if hidden := len(r.Equilibria) - len(items); hidden > 0 {
+		lines = append(lines, fmt.Sprintf("%d equilibria are not stable, and --json lists them.", hidden))
+	}
 	if stable > 1 {
 		lines = append(lines, "equilibrium_near in the spec picks another, and prove --all proves them all.")
 	}
