@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"example.com/contragen/runtime/internal/check/flow"
 	"example.com/contragen/runtime/internal/check/trap"
 	"example.com/contragen/runtime/interval"
 )
@@ -52,7 +53,11 @@ type piece struct {
 
 // Replay proves that some boxes of the evidence, counted from 0, flow into the
 // trap or into the boxes before them, or are covered by these. It supposes the others.
-func (p *Prover) Replay(ctx context.Context, chosen func(box int) bool, progress func(done, total int)) (err error) {
+func (p *Prover) Replay(ctx context.Context, chosen func(box int) bool, progress func(done, total int)) error {
+	err := flow.Reserve(p.pool, p.basin.model)
+	if err != nil {
+		return err
+	}
 	boxes, n := p.basin.boxes, len(p.tree.domain)
 	pieces, sides := make([]piece, 0, chunk), make([]interval.Interval, min(chunk, len(boxes))*n)
 	for k := 0; k < len(boxes) && err == nil; {

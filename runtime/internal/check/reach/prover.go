@@ -45,9 +45,6 @@ func Suppose(s trap.Setting, t trap.Trap, e Evidence, stay Corridor) (*Prover, e
 		return nil, fmt.Errorf("the domain has %d ranges, and the system has %d variables", len(s.Domain), s.Model.Dim)
 	}
 	err := s.Pool.Reserve("the basin's boxes", BytesPerCut*(len(e.cuts)+2*len(e.paths)), "use a machine with more memory")
-	if err == nil {
-		err = flow.Reserve(s.Pool, s.Model)
-	}
 	if err != nil {
 		return nil, err
 	}
