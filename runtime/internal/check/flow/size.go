@@ -6,11 +6,8 @@ import (
 )
 
 // Size grows like the program of a step: the terms of f, times about the coefficients that each carries.
-func Size(m *model.Model) (size int) {
-	for _, node := range m.Tape().Nodes {
-		size += 1 + len(node.Terms)
-	}
-	return size * (13 + 2*m.Dim + m.Dim*(m.Dim+1)/2)
+func Size(m *model.Model) int {
+	return m.Tape().Operations() * (13 + 2*m.Dim + m.Dim*(m.Dim+1)/2)
 }
 
 // Reserve refuses a model whose step could not be built within the pool's memory.

@@ -72,7 +72,7 @@ func (e Evidence) Store(w *npz.Writer, prefix string) {
 func Load(r *npz.Reader, prefix string, dim int) Evidence {
 	e, err := FromArrays(npz.GetAtMost[uint64](r, prefix+"cuts", MaxCuts, npz.Any), npz.GetAtMost[uint64](r, prefix+"boxes", MaxCuts, npz.Any), dim)
 	r.Reject(prefix+"*", err)
-	if slices.Contains(r.Names(), prefix+"paths") {
+	if r.Has(prefix + "paths") {
 		e.paths = npz.GetAtMost[uint64](r, prefix+"paths", MaxCuts, npz.Any)
 	}
 	return e

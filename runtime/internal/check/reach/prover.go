@@ -70,9 +70,6 @@ func (p *Prover) Basin() *Basin {
 // Evidence returns the cuts and the boxes so far.
 func (p *Prover) Evidence() Evidence { return p.basin.Evidence() }
 
-// Stepper returns the program that carries the boxes.
-func (p *Prover) Stepper() *flow.Stepper { return p.stepper() }
-
 // Grow makes room for more cuts, so that they allocate nothing.
 func (p *Prover) Grow(cuts int) {
 	p.tree.grow(cuts)

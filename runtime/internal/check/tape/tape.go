@@ -40,6 +40,15 @@ type Tape struct {
 	Outputs []int
 }
 
+// Operations counts the nodes and the terms of their sums.
+func (t *Tape) Operations() int {
+	count := len(t.Nodes)
+	for _, node := range t.Nodes {
+		count += len(node.Terms)
+	}
+	return count
+}
+
 // Kind names a function of one argument.
 type Kind uint8
 

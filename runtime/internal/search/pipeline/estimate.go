@@ -48,10 +48,7 @@ func (job Job) estimateBasin(ctx context.Context, s Survey) *simulate.Estimate {
 // costliness is 1 unless f is as costly as a large network, and then about how many times too costly it is to simulate freely.
 func (job Job) costliness() int {
 	const cheapTerms = 300
-	terms := 0
-	for _, node := range job.Model.Tape().Nodes {
-		terms += 1 + len(node.Terms)
-	}
+	terms := job.Model.Tape().Operations()
 	if terms < 3*cheapTerms {
 		return 1
 	}

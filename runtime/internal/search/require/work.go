@@ -28,10 +28,7 @@ type prices struct {
 }
 
 func pricesOf(t *tape.Tape) prices {
-	n, nodes, terms := float64(t.Dim), float64(len(t.Nodes)), 0.0
-	for _, node := range t.Nodes {
-		terms += float64(len(node.Terms))
-	}
+	n, nodes, terms := float64(t.Dim), float64(len(t.Nodes)), float64(t.Operations()-len(t.Nodes))
 	return prices{trialWork: 20 + 2*n*n + 0.15*n*n*n + nodes*(0.5+0.05*n) + 0.015*n*terms, heavy: (nodes+terms)*n*n > 5e5}
 }
 
