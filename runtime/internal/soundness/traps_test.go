@@ -18,6 +18,7 @@ import (
 	"example.com/contragen/runtime/internal/search/pilot"
 	"example.com/contragen/runtime/internal/search/pipeline"
 	"example.com/contragen/runtime/internal/support/grid"
+	"example.com/contragen/runtime/internal/support/parallel"
 	"example.com/contragen/runtime/interval"
 	"example.com/contragen/runtime/verifier"
 )
@@ -301,8 +302,8 @@ func TestComponentsThatShareACellStayApart(t *testing.T) {
 			t.Fatal(err)
 		}
 		// Around a lone vertex the set is a quarter of its six triangles.
-		if k.Contains(g.Point(c.other)) != c.joined || !c.joined && math.Abs(k.Volume()-0.75) > 1e-5 {
-			t.Errorf("from %v, the component has the volume %g and holds %v: %v", c.seed[:2], k.Volume(), c.other[:2], !c.joined)
+		if k.Contains(g.Point(c.other)) != c.joined || !c.joined && math.Abs(k.Volume(parallel.Pool{})-0.75) > 1e-5 {
+			t.Errorf("from %v, the component has the volume %g and holds %v: %v", c.seed[:2], k.Volume(parallel.Pool{}), c.other[:2], !c.joined)
 		}
 	}
 }

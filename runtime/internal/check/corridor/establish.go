@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 
 	"example.com/contragen/runtime/internal/check/cpa"
 	"example.com/contragen/runtime/internal/check/gridtrap"
@@ -57,11 +56,9 @@ func (e *Evidence) Establish(ctx context.Context, s trap.Setting) (trap.Trap, er
 	if err != nil {
 		return nil, fmt.Errorf("the boxes of K, whose solutions must stay in the metric's cells: %w", err)
 	}
-	// cpa proves its figures with room for the decimals that they round, and so for one more ulp.
-	up := func(x float64) float64 { return math.Nextafter(x, math.Inf(1)) }
 	volume := max(basin.Volume(), core.Facts().OuterVolume)
 	k := &proved{Passage: e.Passage, metric: metric, core: core, basin: basin, facts: trap.Facts{
-		Enclosure: core.Facts().Enclosure, Rate: up(strength.Rate), Margin: up(strength.Margin), InvariantVolume: volume, OuterVolume: volume,
+		Enclosure: core.Facts().Enclosure, Rate: cpa.Above(strength.Rate), Margin: cpa.Above(strength.Margin), InvariantVolume: volume, OuterVolume: volume,
 		Cells: e.Cells.Block.Count(), Verified: e.Cells.Count(), CellVolume: e.Grid.CellVolume(),
 	}}
 	k.facts.Robustness, err = robust.Measure(ctx, s.Pool, problem, e.Cells, k)

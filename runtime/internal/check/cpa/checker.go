@@ -77,35 +77,33 @@ func (c *checker) keepPositive(set rows) {
 	}
 }
 
-// keepPassing removes the cells on a simplex of which the inequality is not
-// proved. With stop, it returns at the first of them. It reports whether all passed.
+// keepPassing removes the cells on a simplex of which the inequality is not proved.
+func (c *checker) keepPassing(set rows) {
+	if !set.any() {
+		return
+	}
+	bounded := c.prepare()
+	for row, start := range c.rowStarts {
+		set[row] &^= c.failing(start, set[row], bounded, false)
+	}
+}
+
+// failing returns those of some cells of a row that are not proved. With stop, it returns at the first. Bounded is the result of prepare.
 //
 // Derivatives are bounded once for the whole tile. A cell that fails then, but
 // would pass with no error term at all, gets bounds of its own.
-func (c *checker) keepPassing(set rows, stop bool) (all bool) {
-	if !set.any() {
-		return true
+func (c *checker) failing(start int, doubtful uint64, bounded, stop bool) uint64 {
+	if bounded {
+		doubtful &^= c.test(start, doubtful, true)
 	}
-	all = true
-	bounded := c.prepare()
-	for row, start := range c.rowStarts {
-		doubtful := set[row]
-		if bounded {
-			doubtful &^= c.test(start, doubtful, true)
-		}
-		hopeful := c.test(start, doubtful, false)
-		failed := doubtful &^ hopeful
-		for ; hopeful != 0 && !(stop && failed != 0); hopeful &= hopeful - 1 {
-			if lane := bits.TrailingZeros64(hopeful); !c.passesAlone(start + lane) {
-				failed |= 1 << lane
-			}
-		}
-		set[row] &^= failed
-		if all = all && failed == 0; stop && !all {
-			break
+	hopeful := c.test(start, doubtful, false)
+	failed := doubtful &^ hopeful
+	for ; hopeful != 0 && !(stop && failed != 0); hopeful &= hopeful - 1 {
+		if lane := bits.TrailingZeros64(hopeful); !c.passesAlone(start + lane) {
+			failed |= 1 << lane
 		}
 	}
-	return all
+	return failed
 }
 
 // passesAlone checks the cell whose lowest corner is at a position in the planes.

@@ -66,7 +66,7 @@ func (p Problem) CheckMetric(ctx context.Context, pool parallel.Pool, cells grid
 	return m, p.eachTile(ctx, pool, cells, nil, metric, func(c *checker, wanted rows) {
 		c.keepPositive(wanted)
 		c.write(wanted, m.Positive)
-		c.keepPassing(wanted, false)
+		c.keepPassing(wanted)
 		c.write(wanted, m.Verified)
 	})
 }
@@ -76,7 +76,7 @@ func (p Problem) CheckMetric(ctx context.Context, pool parallel.Pool, cells grid
 func (p Problem) CheckDecrease(ctx context.Context, pool parallel.Pool, cells grid.Block, wanted *grid.Mask) (*grid.Mask, error) {
 	decreasing := grid.NewMask(cells)
 	return decreasing, p.eachTile(ctx, pool, cells, wanted, lyapunov, func(c *checker, wanted rows) {
-		c.keepPassing(wanted, false)
+		c.keepPassing(wanted)
 		c.write(wanted, decreasing)
 	})
 }

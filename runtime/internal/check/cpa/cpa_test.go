@@ -2,6 +2,7 @@ package cpa_test
 
 import (
 	"errors"
+	"math"
 	"slices"
 	"testing"
 
@@ -73,6 +74,24 @@ func TestMeasureRoundsDownToThreeDigits(t *testing.T) {
 	}
 	if s, err := p.Measure(t.Context(), pool, within(p, 0, 0)); err == nil {
 		t.Errorf("no cells give %+v", s)
+	}
+}
+
+func TestASetIsAsStrongAsItsWeakestPart(t *testing.T) {
+	// The worst rate and the worst margin lie at opposite ends. Each part is one tile.
+	for _, sense := range []float64{-1, 1} {
+		p := cubic(t, func(x float64) float64 { return math.Exp(sense * (3*x*x*x - 2*x)) })
+		want := cpa.Strength{Rate: math.Inf(1), Margin: math.Inf(1)}
+		for lo := -0.5; lo < 0.5; lo += 0.25 {
+			part, err := p.Measure(t.Context(), pool, within(p, lo, lo+0.25))
+			if err != nil {
+				t.Fatal(err)
+			}
+			want = cpa.Strength{Rate: min(want.Rate, part.Rate), Margin: min(want.Margin, part.Margin)}
+		}
+		if got, err := p.Measure(t.Context(), parallel.Pool{}, within(p, -0.5, 0.5)); err != nil || got != want {
+			t.Errorf("sense %g: got %+v, %v, want %+v", sense, got, err, want)
+		}
 	}
 }
 

@@ -3,6 +3,7 @@ package cpa
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"sort"
 	"strconv"
@@ -19,6 +20,12 @@ type Strength struct {
 	// Margin is an ε0 with P ⪰ ε0 I and A + error ⪯ -ε0 I there.
 	Margin float64
 }
+
+// Above returns the float after a figure of a Strength. That is proved too, as the check leaves room for the decimal that the figure rounds.
+func Above(figure float64) float64 { return math.Nextafter(figure, math.Inf(1)) }
+
+// RateToDemand returns the rate at which cells must pass for Measure to give at least a rate: it rounds down to three digits.
+func RateToDemand(rate float64) float64 { return 1.012 * rate }
 
 // CellError names a cell where P is not proved to be a contraction metric.
 type CellError struct {
@@ -44,44 +51,46 @@ func rung(i int) float64 {
 	return value
 }
 
-// ladder finds the highest rung at which every tile holds.
+// ladder finds the highest rung at which every cell holds.
 type ladder struct {
 	sync.Mutex
 	// top is the highest rung not yet refuted, or -1.
-	top int
+	top   int
+	value float64
+}
+
+func newLadder() *ladder { return &ladder{top: rungs - 1, value: rung(rungs - 1)} }
+
+func (l *ladder) read() (top int, value float64) {
+	l.Lock()
+	defer l.Unlock()
+	return l.top, l.value
 }
 
 // lower brings the ladder down until holds is true of its top. What holds at
-// a rung is true of all lower ones, so earlier tiles need no second look.
+// a rung is true of all lower ones, so earlier cells need no second look.
 func (l *ladder) lower(holds func(value float64) bool) bool {
-	l.Lock()
-	top := l.top
-	l.Unlock()
-	if top < 0 || holds(rung(top)) {
-		return true
+	top, value := l.read()
+	if top < 0 || holds(value) {
+		return top >= 0
 	}
 	// Search returns one past the last rung at which it saw holds succeed.
 	top = sort.Search(top, func(i int) bool { return !holds(rung(i)) }) - 1
 	l.Lock()
 	defer l.Unlock()
-	l.top = min(l.top, top)
+	if top < l.top {
+		l.top, l.value = top, rung(max(top, 0))
+	}
 	return top >= 0
 }
 
 // Measure proves that P is a contraction metric on every cell of a non-empty set,
 // with the largest rate and margin of three digits. If it cannot, the error is a *CellError.
 func (p Problem) Measure(ctx context.Context, pool parallel.Pool, cells *grid.Mask) (Strength, error) {
-	rate, margin := ladder{top: rungs - 1}, ladder{top: rungs - 1}
+	rate, margin := newLadder(), newLadder()
 	measured := grid.NewMask(cells.Block)
 	err := p.eachTile(ctx, pool, cells.Block, cells, metric, func(c *checker, wanted rows) {
-		set := slices.Clone(wanted)
-		holds := func(rate, margin float64) bool {
-			c.demand(rate, margin)
-			copy(set, wanted)
-			c.keepPositive(set)
-			return slices.Equal(set, wanted) && c.keepPassing(set, true)
-		}
-		if rate.lower(func(v float64) bool { return holds(v, 0) }) && margin.lower(func(v float64) bool { return holds(0, v) }) {
+		if c.measure(wanted, rate, margin) {
 			c.write(wanted, measured)
 		}
 	})
@@ -91,7 +100,47 @@ func (p Problem) Measure(ctx context.Context, pool parallel.Pool, cells *grid.Ma
 	if rate.top < 0 || margin.top < 0 || cells.Count() == 0 || measured.Count() != cells.Count() {
 		return Strength{}, p.explain(ctx, pool, cells)
 	}
-	return Strength{Rate: rung(rate.top), Margin: rung(margin.top)}, nil
+	return Strength{Rate: rate.value, Margin: margin.value}, nil
+}
+
+// measure lowers the ladders until a set of the tile's cells holds at both, and reports whether it does.
+func (c *checker) measure(wanted rows, rate, margin *ladder) bool {
+	set := slices.Clone(wanted)
+	positive := margin.lower(func(v float64) bool {
+		c.demand(0, v)
+		copy(set, wanted)
+		c.keepPositive(set)
+		return slices.Equal(set, wanted)
+	})
+	if !positive {
+		return false
+	}
+	demandBoth := func() (bounded bool) {
+		_, nu := rate.read()
+		_, epsilon := margin.read()
+		c.demand(nu, epsilon)
+		return c.prepare()
+	}
+	bounded := demandBoth()
+	for row, start := range c.rowStarts {
+		// As P ≻ 0, a cell that bears the rate and the margin at once bears each. Most do.
+		doubtful := wanted[row]
+		if bounded {
+			doubtful &^= c.test(start, doubtful, true)
+		}
+		if doubtful == 0 {
+			continue
+		}
+		holds := func(rate, margin float64) bool {
+			c.demand(rate, margin)
+			return c.failing(start, doubtful, c.prepare(), true) == 0
+		}
+		if !rate.lower(func(v float64) bool { return holds(v, 0) }) || !margin.lower(func(v float64) bool { return holds(0, v) }) {
+			return false
+		}
+		bounded = demandBoth()
+	}
+	return true
 }
 
 // explain names the first of the cells that fails.

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 
 	"example.com/contragen/runtime/internal/check/cpa"
 	"example.com/contragen/runtime/internal/check/model"
@@ -27,7 +26,10 @@ func (e *Evidence) Establish(ctx context.Context, s trap.Setting) (trap.Trap, er
 	if err != nil {
 		return nil, err
 	}
-	outer, err := sublevel.Component(v.Grid, v.Values.Data, e.Seed, max(e.OuterLevel, e.Level))
+	outer := k
+	if !(e.OuterLevel <= e.Level) {
+		outer, err = sublevel.Component(v.Grid, v.Values.Data, e.Seed, e.OuterLevel)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -43,11 +45,14 @@ func (e *Evidence) Establish(ctx context.Context, s trap.Setting) (trap.Trap, er
 	if equilibrium == nil {
 		return nil, errors.New("the conditions hold but K has no equilibrium, which is impossible: please report this as a fault in contragen")
 	}
-	// cpa proves its figures with room for the decimals that they round, and so for one more ulp.
-	up := func(x float64) float64 { return math.Nextafter(x, math.Inf(1)) }
+	volume := k.Volume(s.Pool)
+	outerVolume := volume
+	if outer != k {
+		outerVolume = outer.Volume(s.Pool)
+	}
 	found := &proved{metric: e.Metric, regions: [...]*sublevel.Sublevel{trap.Invariant: k, trap.Outer: outer}, facts: trap.Facts{
-		Enclosure: equilibrium, Rate: up(strength.Rate), Margin: up(strength.Margin),
-		InvariantVolume: k.Volume(), OuterVolume: outer.Volume(), Level: e.Level,
+		Enclosure: equilibrium, Rate: cpa.Above(strength.Rate), Margin: cpa.Above(strength.Margin),
+		InvariantVolume: volume, OuterVolume: outerVolume, Level: e.Level,
 		Cells: cells.Block.Count(), Verified: cells.Count(), CellVolume: e.Metric.Grid.CellVolume(), Grain: v.Grid.Step[:v.Grid.Dim],
 	}}
 	found.facts.Robustness, err = robust.Measure(ctx, s.Pool, e.contraction(s), cells, found)

@@ -23,7 +23,7 @@ func (p *proved) Contains(region trap.Region, x []float64) bool { return p.regio
 
 func (p *proved) Holds(set shape.Set) bool {
 	var sides [system.MaxGridDimension]interval.Interval
-	hull, g := set.Hull(), p.regions[trap.Outer].Grid
+	hull, g := set.Hull(), &p.regions[trap.Outer].Grid
 	for r, side := range hull {
 		sides[r] = side.Interval()
 		if !(g.Origin[r] < sides[r].Lo && sides[r].Hi < g.At(r, g.Size[r]-1)) {
@@ -37,7 +37,7 @@ func (p *proved) Holds(set shape.Set) bool {
 // Fill counts the cells around the box that lie wholly in the region.
 func (p *proved) Fill(region trap.Region, box []interval.Interval) (share float64, whole bool) {
 	set := p.regions[region]
-	g := set.Grid
+	g := &set.Grid
 	var ends [system.MaxGridDimension][2]float64
 	onGrid, size := true, 1.0
 	for r, side := range box {
@@ -50,14 +50,16 @@ func (p *proved) Fill(region trap.Region, box []interval.Interval) (share float6
 		size *= max(float64(float32((side.Hi-side.Lo)/g.Step[r])), 1)
 	}
 	cells := g.Overlap(ends[:len(box)])
+	all := 1
 	for r := range box {
 		// A flat box in a face of the grid overlaps no cell, and lies in the closed one above it.
-		if onGrid && cells.Len(r) == 0 && cells.Lo[r] < g.Size[r]-1 {
+		if onGrid && cells.Hi[r] <= cells.Lo[r] && cells.Lo[r] < g.Size[r]-1 {
 			cells.Hi[r] = cells.Lo[r] + 1
 		}
+		all *= cells.Hi[r] - cells.Lo[r]
 	}
 	count := set.Inside.CountIn(cells)
-	return float64(count) / size, onGrid && count > 0 && count == cells.Count()
+	return float64(count) / size, onGrid && count > 0 && count == all
 }
 
 func (p *proved) Metric(x []float64) [][]float64 {

@@ -40,6 +40,7 @@ type carrier struct {
 	pool    parallel.Pool
 	stepper func() *flow.Stepper
 	fleets  func(worker int) *flow.Fleet
+	cursors func(worker int) *cursor
 }
 
 func newCarrier(s trap.Setting, t *tree, stay Corridor) *carrier {
@@ -52,6 +53,7 @@ func newCarrier(s trap.Setting, t *tree, stay Corridor) *carrier {
 		return flow.NewStepper(s.Model, s.Pilots.Flow(s.Model), scale, stay != nil)
 	})
 	c.fleets = parallel.PerWorker(c.pool, func() *flow.Fleet { return c.stepper().NewFleet() })
+	c.cursors = parallel.PerWorker(c.pool, t.newCursor)
 	return c
 }
 
@@ -64,14 +66,14 @@ type flight struct {
 	paused []float64
 }
 
-// carry moves each flight for at most limit more steps. Load writes the box of one that is new. No
+// carry moves each flight for at most limit more steps. Load returns the box of one that is new. No
 // outcome depends on the threads. If ctx ends, the boxes that are left have not arrived.
-func (c *carrier) carry(ctx context.Context, flights []flight, load func(i int, box []interval.Interval), limit int, outcomes []Outcome) error {
+func (c *carrier) carry(ctx context.Context, flights []flight, load func(i int, c *cursor) []interval.Interval, limit int, outcomes []Outcome) error {
 	clear(outcomes)
 	var next atomic.Int64
 	workers := min(max(c.pool.Threads, 1), (len(flights)+flow.Width-1)/flow.Width)
 	return c.pool.Each(ctx, workers, func(worker, _ int) {
-		fleet, box := c.fleets(worker), make([]interval.Interval, len(c.tree.domain), len(c.tree.domain)+8)
+		fleet, cursor, box := c.fleets(worker), c.cursors(worker), make([]interval.Interval, len(c.tree.domain), len(c.tree.domain)+8)
 		var index, steps, last [flow.Width]int
 		var ranks [flow.Width]uint32
 		var active [flow.Width]bool
@@ -88,8 +90,7 @@ func (c *carrier) carry(ctx context.Context, flights []flight, load func(i int, 
 					if f.paused != nil {
 						fleet.Resume(lane, f.paused)
 					} else {
-						load(index[lane], box)
-						fleet.Start(lane, box)
+						fleet.Start(lane, load(index[lane], cursor))
 					}
 				}
 				if active[lane] {
@@ -130,20 +131,20 @@ func (c *carrier) inspect(fleet *flow.Fleet, lane int, f flight, centre Node, bo
 		return false, true
 	}
 	t, set, gap := c.tree, fleet.Set(lane), centre
-	if t.nodes[centre].rank <= f.rank {
+	if t.rank(centre) <= f.rank {
 		for r, side := range set.Hull() {
 			// The factor exceeds the rounding of both the radius and the ends.
 			radius := side.Rad + 0x1p-51*(math.Abs(side.Mid)+side.Rad)
 			box[r] = interval.Interval{Lo: side.Mid - radius, Hi: side.Mid + radius}
 		}
 		if t.inDomain(box) {
-			leaf, found := t.gap(Root, box, f.rank)
+			leaf, found := t.gap(centre, box, f.rank)
 			if !found {
 				return true, false
 			}
 			gap = leaf
 		}
 	}
-	promising := t.nodes[gap].share > 0 && f.steps < eagerSteps || f.steps%trapPeriod == 0
+	promising := t.touches(gap) && f.steps < eagerSteps || f.steps%trapPeriod == 0
 	return promising && t.trap.Holds(set), fleet.Hopeless(lane)
 }

@@ -29,7 +29,7 @@ func (d *Direct) Cost() int { return d.carrier.stepper().Cost() }
 // Try carries each box for at most limit steps. If ctx ends, those that are left have not arrived.
 func (d *Direct) Try(ctx context.Context, boxes [][]interval.Interval, limit int) []Outcome {
 	outcomes := make([]Outcome, len(boxes))
-	load := func(i int, box []interval.Interval) { copy(box, boxes[i]) }
+	load := func(i int, _ *cursor) []interval.Interval { return boxes[i] }
 	_ = d.carrier.carry(ctx, make([]flight, len(boxes)), load, min(limit, MaxSteps), outcomes)
 	return outcomes
 }

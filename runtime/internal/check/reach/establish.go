@@ -48,6 +48,7 @@ func FromParts(s trap.Setting, t trap.Trap, e Evidence) (*Basin, error) {
 type piece struct {
 	// index is the box's place in the evidence, and so the highest rank that it may rest on.
 	index int
+	node  Node
 	sides []interval.Interval
 }
 
@@ -58,20 +59,34 @@ func (p *Prover) Replay(ctx context.Context, chosen func(box int) bool, progress
 	if err != nil {
 		return err
 	}
-	boxes, n := p.basin.boxes, len(p.tree.domain)
-	pieces, sides := make([]piece, 0, chunk), make([]interval.Interval, min(chunk, len(boxes))*n)
-	for k := 0; k < len(boxes) && err == nil; {
-		for pieces = pieces[:0]; k < len(boxes) && len(pieces) < chunk; k++ {
-			if chosen(k) && p.tree.nodes[boxes[k]].rank > uint32(k) {
-				pieces = append(pieces, piece{k, sides[len(pieces)*n:][:n]})
-			}
+	// Ranks, and not the order of this work, say what a box may rest on. Neighbours look up the same nodes.
+	due := make([]Node, 0, len(p.basin.boxes))
+	isDue := make([]bool, p.tree.nodes())
+	for k, at := range p.basin.boxes {
+		// A box with a lower rank than its own is covered by those before it.
+		isDue[at] = isDue[at] || p.tree.rank(at) > uint32(k) && chosen(k)
+	}
+	p.tree.walk(Root, func(at Node) {
+		if isDue[at] {
+			due = append(due, at)
 		}
-		err = p.settle(ctx, pieces, 0)
+	})
+	n, done := len(p.tree.domain), 0
+	pieces, sides := make([]piece, min(chunk, len(due))), make([]interval.Interval, min(chunk, len(due))*n)
+	for group := range slices.Chunk(due, chunk) {
+		for i, at := range group {
+			pieces[i] = piece{int(p.tree.rank(at)) - 1, at, sides[i*n:][:n]}
+		}
+		err = p.settle(ctx, pieces[:len(group)], 0)
+		if err != nil {
+			return err
+		}
+		done += len(group)
 		if progress != nil {
-			progress(k, len(boxes))
+			progress(done, len(due))
 		}
 	}
-	return err
+	return nil
 }
 
 // settle carries pieces, and then the halves of those that fail. So evidence does not depend on the pilot that found it.
@@ -80,11 +95,11 @@ func (p *Prover) settle(ctx context.Context, pieces []piece, halvings int) error
 	for i, piece := range pieces {
 		flights[i].rank = uint32(piece.index)
 	}
-	err := p.carry(ctx, flights, func(i int, box []interval.Interval) {
+	err := p.carry(ctx, flights, func(i int, c *cursor) []interval.Interval {
 		if halvings == 0 {
-			p.tree.sides(p.basin.boxes[pieces[i].index], pieces[i].sides)
+			copy(pieces[i].sides, c.sides(pieces[i].node))
 		}
-		copy(box, pieces[i].sides)
+		return pieces[i].sides
 	}, MaxSteps, outcomes)
 	if err != nil {
 		return err
@@ -98,7 +113,7 @@ func (p *Prover) settle(ctx context.Context, pieces []piece, halvings int) error
 		if outcome.Steps >= MaxSteps || halvings == min(halvingsPerAxis*len(lower.sides), 32) {
 			return fmt.Errorf("box %d of %d: it is not shown to flow into what is proved before it", lower.index+1, len(p.basin.boxes))
 		}
-		upper, cut := piece{lower.index, slices.Clone(lower.sides)}, middle(lower.sides[outcome.Axis])
+		upper, cut := piece{lower.index, lower.node, slices.Clone(lower.sides)}, middle(lower.sides[outcome.Axis])
 		lower.sides[outcome.Axis].Hi, upper.sides[outcome.Axis].Lo = cut, cut
 		halves = append(halves, lower, upper)
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"example.com/contragen/runtime/internal/support/npz"
+	"example.com/contragen/runtime/internal/support/parallel"
 )
 
 // Evidence says how to cut the domain, and which of the boxes flow into a trap.
@@ -21,6 +22,9 @@ type Evidence struct {
 	// then a bit for each cut, which takes the upper half, along the axes in turn.
 	paths []uint64
 }
+
+// cutsPerPath is the room that a box of version 1 gets, with its share of the cuts along the trap's edge.
+const cutsPerPath = 4
 
 // FromVersion1 converts the boxes of a certificate of version 1.
 func FromVersion1(boxes []uint64) Evidence { return Evidence{paths: boxes} }
@@ -79,31 +83,29 @@ func Load(r *npz.Reader, prefix string, dim int) Evidence {
 }
 
 // plant makes the evidence's cuts in a new tree and ranks its boxes, on its word. It returns the boxes.
-func (e Evidence) plant(t *tree) (boxes []Node, err error) {
-	if len(e.paths) > 0 {
-		if len(e.cuts)+len(e.boxes) > 0 {
-			return nil, errors.New("the boxes are given in two forms")
-		}
-		t.grow(2 * len(e.paths))
-		t.seed()
-	}
+func (e Evidence) plant(pool parallel.Pool, t *tree) (boxes []Node, err error) {
 	t.grow(len(e.cuts))
 	for k, at := range e.cuts {
-		_, err = t.cut(at, int(e.axes[k]))
+		_, err = t.link(at, int(e.axes[k]))
 		if err != nil {
 			return nil, fmt.Errorf("cut %d of %d: %w", k+1, len(e.cuts), err)
 		}
 	}
 	boxes = slices.Clone(e.boxes)
-	for k, path := range e.paths {
-		at, err := t.follow(path)
-		if err != nil {
-			return nil, fmt.Errorf("box %d of %d: %w", k+1, len(e.paths), err)
+	if len(e.paths) > 0 {
+		if len(e.cuts)+len(e.boxes) > 0 {
+			return nil, errors.New("the boxes are given in two forms")
 		}
-		boxes = append(boxes, at)
+		t.grow(cutsPerPath * len(e.paths))
+		t.seed(pool)
+		boxes, err = t.follow(e.paths)
+		if err != nil {
+			return nil, err
+		}
 	}
+	t.placeAll(pool, nil)
 	for k, at := range boxes {
-		if int(at) >= len(t.nodes) {
+		if int(at) >= t.nodes() {
 			return nil, fmt.Errorf("box %d of %d: no cut makes it", k+1, len(boxes))
 		}
 		t.mark(at, uint32(k+1))
@@ -111,21 +113,29 @@ func (e Evidence) plant(t *tree) (boxes []Node, err error) {
 	return boxes, nil
 }
 
-// follow returns the node of a path of version 1, in a tree that is cut along the axes in turn.
-func (t *tree) follow(path uint64) (at Node, err error) {
-	length := bits.Len64(path) - 1
-	if length < 0 {
-		return 0, errors.New("a path starts with a 1")
+// follow links the cuts that paths of version 1 need, in a tree that is cut along the axes
+// in turn, and returns their nodes. All go down together, so that their loads overlap.
+func (t *tree) follow(paths []uint64) ([]Node, error) {
+	if k := slices.Index(paths, 0); k >= 0 {
+		return nil, fmt.Errorf("box %d of %d: a path starts with a 1", k+1, len(paths))
 	}
-	for depth := range length {
-		lower := t.nodes[at].lower
-		if lower == 0 {
-			lower, err = t.cut(at, depth%len(t.domain))
+	nodes := make([]Node, len(paths))
+	for depth := range bits.Len64(slices.Max(paths)) - 1 {
+		leaves := t.newLeaves()
+		for k, at := range nodes {
+			if paths[k]>>depth > 1 && t.pairOf(at).below[at.side()] == 0 {
+				leaves.SetBit(int(at))
+			}
 		}
+		err := t.linkAll(leaves, depth%len(t.domain))
 		if err != nil {
-			return 0, err
+			return nil, err
 		}
-		at = lower + Node(path>>(length-1-depth)&1)
+		for k, at := range nodes {
+			if left := bits.Len64(paths[k]) - 1 - depth; left > 0 {
+				nodes[k] = half(t.pairOf(at).below[at.side()], uint32(paths[k]>>(left-1)&1))
+			}
+		}
 	}
-	return at, nil
+	return nodes, nil
 }

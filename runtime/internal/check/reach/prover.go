@@ -11,7 +11,7 @@ import (
 )
 
 // BytesPerCut is the memory that a Prover needs for one cut and one box.
-const BytesPerCut = 56
+const BytesPerCut = 48
 
 // Prover lets a search enlarge a basin. The search says where to cut and which
 // boxes to try, and only those that are shown to arrive are added. So a search's
@@ -44,7 +44,7 @@ func Suppose(s trap.Setting, t trap.Trap, e Evidence, stay Corridor) (*Prover, e
 	if len(s.Domain) != s.Model.Dim {
 		return nil, fmt.Errorf("the domain has %d ranges, and the system has %d variables", len(s.Domain), s.Model.Dim)
 	}
-	err := s.Pool.Reserve("the basin's boxes", BytesPerCut*(len(e.cuts)+2*len(e.paths)), "use a machine with more memory")
+	err := s.Pool.Reserve("the basin's boxes", BytesPerCut*(len(e.cuts)+cutsPerPath*len(e.paths)), "use a machine with more memory")
 	if err != nil {
 		return nil, err
 	}
@@ -52,7 +52,7 @@ func Suppose(s trap.Setting, t trap.Trap, e Evidence, stay Corridor) (*Prover, e
 	if err != nil {
 		return nil, err
 	}
-	boxes, err := e.plant(tree)
+	boxes, err := e.plant(s.Pool, tree)
 	if err != nil {
 		return nil, err
 	}
@@ -87,7 +87,7 @@ func (p *Prover) Try(ctx context.Context, boxes []Node, limit int, outcomes []Ou
 		flights[i] = p.paused[at]
 		flights[i].rank = uint32(len(p.basin.boxes))
 	}
-	load := func(i int, box []interval.Interval) { p.tree.sides(boxes[i], box) }
+	load := func(i int, c *cursor) []interval.Interval { return c.sides(boxes[i]) }
 	err := p.carry(ctx, flights, load, min(limit, MaxSteps), outcomes[:len(boxes)])
 	if err != nil {
 		return err
@@ -105,7 +105,7 @@ func (p *Prover) Try(ctx context.Context, boxes []Node, limit int, outcomes []Ou
 	return nil
 }
 
-// Locate returns for the points x[·][lane] of some lanes the nearest node that is a leaf or proved. It changes the list.
+// Locate returns for the points x[·][lane] of some lanes the nearest node that is a leaf or proved.
 func (p *Prover) Locate(x []*[flow.Width]float64, lanes []uint8) [flow.Width]Node {
 	var ranks [flow.Width]uint32
 	for lane := range ranks {
@@ -115,25 +115,22 @@ func (p *Prover) Locate(x []*[flow.Width]float64, lanes []uint8) [flow.Width]Nod
 }
 
 // Nodes returns the number of nodes.
-func (p *Prover) Nodes() int { return len(p.tree.nodes) }
+func (p *Prover) Nodes() int { return p.tree.nodes() }
 
 // Sides writes the ends of a node into box.
 func (p *Prover) Sides(at Node, box []interval.Interval) { p.tree.sides(at, box) }
 
 // Halves returns how a node is cut. For a leaf, lower is 0.
-func (p *Prover) Halves(at Node) (lower Node, axis int, middle float64) {
-	n := &p.tree.nodes[at]
-	return n.lower, int(n.axis), n.middle
-}
+func (p *Prover) Halves(at Node) (lower Node, axis int, middle float64) { return p.tree.halves(at) }
 
 // Parent returns the node of which another, not the root, is a half.
 func (p *Prover) Parent(at Node) Node { return p.tree.parent(at) }
 
 // Depth returns the number of cuts that lead to a node.
-func (p *Prover) Depth(at Node) int { return int(p.tree.nodes[at].depth) }
+func (p *Prover) Depth(at Node) int { return int(p.tree.pairOf(at).depth) }
 
 // Covered reports whether a node is proved as a whole, or both its halves are.
-func (p *Prover) Covered(at Node) bool { return p.tree.nodes[at].rank != never }
+func (p *Prover) Covered(at Node) bool { return p.tree.rank(at) != never }
 
 // Touches reports whether a node seems to meet the trap.
-func (p *Prover) Touches(at Node) bool { return p.tree.nodes[at].share > 0 }
+func (p *Prover) Touches(at Node) bool { return p.tree.touches(at) }

@@ -5,9 +5,11 @@ package reach
 
 import (
 	"slices"
+	"sync/atomic"
 
 	"example.com/contragen/runtime/internal/check/model"
 	"example.com/contragen/runtime/internal/check/trap"
+	"example.com/contragen/runtime/internal/support/parallel"
 	"example.com/contragen/runtime/interval"
 )
 
@@ -18,13 +20,21 @@ type Basin struct {
 	boxes []Node
 	// model is nil if nothing was carried.
 	model *model.Model
+	// known is the volume when it was last asked for.
+	known atomic.Pointer[measured]
+}
+
+// measured is a basin's volume with so many cuts and boxes, which are only ever added.
+type measured struct {
+	cuts, boxes int
+	volume      float64
 }
 
 // Inside returns the boxes of the domain that lie in a region of a trap. It has none if the domain is no box.
 func Inside(domain [][2]float64, t trap.Trap, region trap.Region) *Basin {
 	tree, err := newTree(domain, t, region)
 	if err == nil {
-		tree.seed()
+		tree.seed(parallel.Pool{})
 	}
 	return &Basin{tree: tree}
 }
@@ -60,7 +70,14 @@ func (b *Basin) Fill(box []interval.Interval) (share float64, whole bool) {
 }
 
 // Volume returns a lower bound of the volume of the basin's boxes, which lie in the domain.
-func (b *Basin) Volume() float64 { return Shared(b) }
+func (b *Basin) Volume() float64 {
+	known := b.known.Load()
+	if known == nil || known.cuts != len(b.tree.cuts) || known.boxes != len(b.boxes) {
+		known = &measured{len(b.tree.cuts), len(b.boxes), Shared(b)}
+		b.known.Store(known)
+	}
+	return known.volume
+}
 
 // Shared returns a lower bound of the volume that the boxes of all basins have in common. It is 0 if their domains differ.
 func Shared(basins ...*Basin) float64 {
@@ -83,8 +100,8 @@ func (b *Basin) Evidence() Evidence {
 		return Evidence{}
 	}
 	e := Evidence{cuts: slices.Clip(b.tree.cuts), axes: make([]uint8, len(b.tree.cuts)), boxes: slices.Clip(b.boxes)}
-	for k, at := range e.cuts {
-		e.axes[k] = b.tree.nodes[at].axis
+	for k := range e.cuts {
+		e.axes[k] = b.tree.pairs[k+1].axis
 	}
 	return e
 }

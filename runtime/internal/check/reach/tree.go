@@ -1,12 +1,13 @@
 package reach
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
 
-	"example.com/contragen/runtime/internal/check/flow"
 	"example.com/contragen/runtime/internal/check/trap"
+	"example.com/contragen/runtime/internal/support/grid"
 	"example.com/contragen/runtime/internal/support/parallel"
 	"example.com/contragen/runtime/interval"
 )
@@ -26,6 +27,8 @@ const (
 	never = math.MaxUint32
 	// maxCoordinate keeps cuts from overflowing.
 	maxCoordinate = 0x1p100
+	// placedTogether is the number of cuts in one task.
+	placedTogether = 256
 )
 
 // tree is a union of boxes, made by halving the domain again and again. Any
@@ -34,64 +37,73 @@ type tree struct {
 	domain []interval.Interval
 	trap   trap.Trap
 	region trap.Region
-	nodes  []node
-	// cuts holds the node that each cut halves.
-	cuts []Node
-	// scratch serves cut.
-	scratch []interval.Interval
+	// pairs[k+1] holds the halves of the k-th cut. The root is the upper half of pairs[0].
+	pairs []pair
+	// cuts holds the node that each cut halves. The first placed of them have their middles.
+	cuts   []Node
+	placed int
+	// cursor serves cut.
+	cursor *cursor
 }
 
-type node struct {
-	// The halves are lower and lower+1, and meet where the axis has the value middle. A leaf has lower = 0.
+// pair is the lower and the upper half of a box, in half a cache line. A look-up never has to load a leaf.
+type pair struct {
+	// The halves meet where the axis has the value middle.
 	middle float64
-	lower  Node
-	// rank says that the trap and the first so many boxes of the evidence cover the node.
-	rank        uint32
+	// rank says that the trap and the first so many boxes of the evidence cover a half.
+	rank [2]uint32
+	// below is the pair that a half is cut into, or 0 for a leaf.
+	below [2]uint32
+	// whole is the node that is cut.
+	whole       Node
 	axis, depth uint8
-	// share guesses how much of the node lies in the trap.
-	share float32
+	// touches says that a half seems to meet the trap.
+	touches [2]bool
+}
+
+// half returns node number side of a pair.
+func half(pair, side uint32) Node { return Node(2*pair + side - 1) }
+
+func (at Node) side() uint32 { return uint32(at+1) % 2 }
+
+func (t *tree) pairOf(at Node) *pair { return &t.pairs[(at+1)/2] }
+func (t *tree) rank(at Node) uint32  { return t.pairOf(at).rank[at.side()] }
+func (t *tree) touches(at Node) bool { return t.pairOf(at).touches[at.side()] }
+func (t *tree) parent(at Node) Node  { return t.pairOf(at).whole }
+func (t *tree) nodes() int           { return 2*len(t.cuts) + 1 }
+
+// halves returns how a node is cut. For a leaf, lower is 0.
+func (t *tree) halves(at Node) (lower Node, axis int, middle float64) {
+	below := t.pairOf(at).below[at.side()]
+	if below == 0 {
+		return 0, 0, 0
+	}
+	return half(below, 0), int(t.pairs[below].axis), t.pairs[below].middle
 }
 
 // newTree returns a tree with no cuts.
 func newTree(domain [][2]float64, t trap.Trap, region trap.Region) (*tree, error) {
-	result := &tree{trap: t, region: region, nodes: []node{{rank: never}}, scratch: make([]interval.Interval, len(domain))}
+	result := &tree{trap: t, region: region, pairs: []pair{{rank: [2]uint32{never, never}}}}
 	for _, side := range domain {
 		result.domain = append(result.domain, interval.Interval{Lo: side[0], Hi: side[1]})
 		if !(-maxCoordinate <= side[0] && side[0] < side[1] && side[1] <= maxCoordinate) {
 			return result, fmt.Errorf("the domain is not a box of increasing ranges within ±%.0e", maxCoordinate)
 		}
 	}
+	result.cursor = result.newCursor()
 	result.fill(Root, result.domain)
 	return result, nil
 }
 
-// fill gives the rank 0 to a node that lies in the trap.
-func (t *tree) fill(at Node, box []interval.Interval) {
+// fill gives the rank 0 to a node that lies in the trap. It guesses how much of it does.
+func (t *tree) fill(at Node, box []interval.Interval) float32 {
+	p := t.pairOf(at)
 	share, whole := t.trap.Fill(t.region, box)
 	if whole {
-		share = 1
-		t.mark(at, 0)
+		share, p.rank[at.side()] = 1, 0
 	}
-	if share > 0 {
-		t.nodes[at].share = max(float32(share), math.SmallestNonzeroFloat32)
-	}
-}
-
-func (t *tree) parent(at Node) Node { return t.cuts[(at-1)/2] }
-
-// sides writes the ends of a node into box.
-func (t *tree) sides(at Node, box []interval.Interval) {
-	copy(box, t.domain)
-	for at != Root {
-		upper := at%2 == 0
-		at = t.parent(at)
-		n := &t.nodes[at]
-		if side := &box[n.axis]; upper && n.middle > side.Lo {
-			side.Lo = n.middle
-		} else if !upper && n.middle < side.Hi {
-			side.Hi = n.middle
-		}
-	}
+	p.touches[at.side()] = share > 0
+	return float32(share)
 }
 
 // middle is where a side is cut. It lies in the side, and both halves end at it.
@@ -100,150 +112,121 @@ func middle(side interval.Interval) float64 { return float64((side.Lo + side.Hi)
 // grow makes room for more cuts.
 func (t *tree) grow(cuts int) {
 	if total := len(t.cuts) + cuts; total > cap(t.cuts) {
-		t.nodes = append(parallel.Allocate[node](2*total + 1)[:0], t.nodes...)
+		t.pairs = append(parallel.Allocate[pair](total + 1)[:0], t.pairs...)
 		t.cuts = append(parallel.Allocate[Node](total)[:0], t.cuts...)
 	}
 }
 
 // cut halves a leaf, and returns the lower half.
 func (t *tree) cut(at Node, axis int) (lower Node, err error) {
+	lower, err = t.link(at, axis)
+	if err == nil {
+		t.place(t.placed, t.cursor)
+		t.join(t.placed)
+		t.placed++
+	}
+	return lower, err
+}
+
+// link gives a leaf two halves, which are of no use until they are placed. It returns the lower one.
+func (t *tree) link(at Node, axis int) (lower Node, err error) {
 	switch {
-	case int(at) >= len(t.nodes) || t.nodes[at].lower != 0:
+	case int(at) >= t.nodes() || t.pairOf(at).below[at.side()] != 0:
 		return 0, errors.New("the box does not exist or is already cut")
 	case axis < 0 || axis >= len(t.domain):
 		return 0, fmt.Errorf("there is no axis %d", axis)
-	case t.nodes[at].depth == MaxDepth || len(t.cuts) == MaxCuts:
+	case t.pairOf(at).depth == MaxDepth || len(t.cuts) == MaxCuts:
 		return 0, fmt.Errorf("there may be %d cuts in all, and %d on the way to one box", MaxCuts, MaxDepth)
 	}
 	if len(t.cuts) == cap(t.cuts) {
 		t.grow(len(t.cuts)/2 + 1)
 	}
-	box, n := t.scratch, &t.nodes[at]
-	t.sides(at, box)
-	side := box[axis]
-	n.middle, n.lower, n.axis = middle(side), Node(len(t.nodes)), uint8(axis)
-	parent, half := *n, node{rank: never, depth: n.depth + 1}
-	t.nodes, t.cuts = append(t.nodes, half, half), append(t.cuts, at)
-	if parent.share > 0 {
-		box[axis] = interval.Interval{Lo: side.Lo, Hi: parent.middle}
-		t.fill(parent.lower, box)
-		box[axis] = interval.Interval{Lo: parent.middle, Hi: side.Hi}
-		t.fill(parent.lower+1, box)
+	above, below := t.pairOf(at), uint32(len(t.pairs))
+	above.below[at.side()] = below
+	t.pairs, t.cuts = append(t.pairs, pair{rank: [2]uint32{never, never}, whole: at, axis: uint8(axis), depth: above.depth + 1}), append(t.cuts, at)
+	return half(below, 0), nil
+}
+
+// newLeaves returns an empty set of nodes.
+func (t *tree) newLeaves() *grid.Mask {
+	return grid.NewMask(grid.Block{Dim: 1, Hi: grid.Index{t.nodes()}})
+}
+
+// linkAll links a set of leaves in the order of their numbers, so that neighbours in space stay so in memory.
+func (t *tree) linkAll(leaves *grid.Mask, axis int) error {
+	for at := range leaves.Offsets() {
+		_, err := t.link(Node(at), axis)
+		if err != nil {
+			return err
+		}
 	}
-	return parent.lower, nil
+	return nil
+}
+
+// place finds the middle of the k-th cut, and the shares of its halves that lie in the trap.
+// The cuts above it must be placed. It writes only to the cut's own pair.
+func (t *tree) place(k int, c *cursor) (shares [2]float32) {
+	p, lower := &t.pairs[k+1], Node(2*k+1)
+	box := c.sides(t.cuts[k])
+	side := box[p.axis]
+	p.middle = middle(side)
+	if t.touches(t.cuts[k]) {
+		box[p.axis] = interval.Interval{Lo: side.Lo, Hi: p.middle}
+		shares[0] = t.fill(lower, box)
+		box[p.axis] = interval.Interval{Lo: p.middle, Hi: side.Hi}
+		shares[1] = t.fill(lower+1, box)
+	}
+	return shares
+}
+
+// placeAll places the cuts that are only linked, many at a time, and tells note of each one's shares.
+func (t *tree) placeAll(pool parallel.Pool, note func(k int, shares [2]float32)) {
+	cursors := parallel.PerWorker(pool, t.newCursor)
+	for t.placed < len(t.cuts) {
+		first, end := t.placed, t.placed
+		// These cuts halve only nodes that are placed.
+		for end < len(t.cuts) && int(t.cuts[end]) <= 2*first {
+			end++
+		}
+		_ = pool.Quiet().Each(context.Background(), (end-first+placedTogether-1)/placedTogether, func(worker, task int) {
+			c := cursors(worker)
+			for k := first + task*placedTogether; k < min(first+(task+1)*placedTogether, end); k++ {
+				shares := t.place(k, c)
+				if note != nil {
+					note(k, shares)
+				}
+			}
+		})
+		for ; t.placed < end; t.placed++ {
+			t.join(t.placed)
+		}
+	}
+}
+
+// join passes on the ranks of the k-th cut's halves, if both have one.
+func (t *tree) join(k int) {
+	if ranks := t.pairs[k+1].rank; max(ranks[0], ranks[1]) != never {
+		t.mark(t.cuts[k], max(ranks[0], ranks[1]))
+	}
 }
 
 // mark lowers a node's rank, and that of each ancestor which its halves then cover sooner.
 func (t *tree) mark(at Node, rank uint32) {
-	for rank < t.nodes[at].rank {
-		if t.nodes[at].rank = rank; at == Root {
+	for rank < t.rank(at) {
+		p := t.pairOf(at)
+		p.rank[at.side()] = rank
+		if at == Root {
 			return
 		}
-		at = t.parent(at)
-		lower := t.nodes[at].lower
-		rank = max(t.nodes[lower].rank, t.nodes[lower+1].rank)
+		at, rank = t.parent(at), max(p.rank[0], p.rank[1])
 	}
 }
 
-// contains reports whether the point x of a node is covered.
-func (t *tree) contains(at Node, x []float64) bool {
-	n := &t.nodes[at]
-	return n.rank != never || n.lower != 0 &&
-		(x[n.axis] <= n.middle && t.contains(n.lower, x) || x[n.axis] >= n.middle && t.contains(n.lower+1, x))
-}
-
-// inDomain is false for a box with a NaN.
-func (t *tree) inDomain(box []interval.Interval) bool {
-	for r, side := range t.domain {
-		if !(side.Lo <= box[r].Lo && box[r].Hi <= side.Hi) {
-			return false
-		}
+// walk visits a node and all under it, neighbours in space one after the other.
+func (t *tree) walk(at Node, visit func(Node)) {
+	visit(at)
+	if below := t.pairOf(at).below[at.side()]; below != 0 {
+		t.walk(half(below, 0), visit)
+		t.walk(half(below, 1), visit)
 	}
-	return true
-}
-
-// meets reports whether a covered part of a node seems to meet a box.
-func (t *tree) meets(at Node, box []interval.Interval) bool {
-	n := &t.nodes[at]
-	return n.rank != never || n.lower != 0 &&
-		(box[n.axis].Lo < n.middle && t.meets(n.lower, box) || box[n.axis].Hi > n.middle && t.meets(n.lower+1, box))
-}
-
-// gap returns a leaf that meets a box and that the ranks up to rank do not cover, if the node has one.
-// It looks at the box's middle first, where a box that is far from covered fails at once.
-func (t *tree) gap(at Node, box []interval.Interval, rank uint32) (leaf Node, found bool) {
-	for n := &t.nodes[at]; n.rank > rank; n = &t.nodes[at] {
-		if n.lower == 0 {
-			return at, true
-		}
-		side := box[n.axis]
-		below, above := n.middle-side.Lo, side.Hi-n.middle
-		other := n.lower + 1
-		if at = n.lower; above > below {
-			at, other = other, at
-		}
-		if below > 0 && above > 0 {
-			if leaf, found = t.gap(at, box, rank); found {
-				return leaf, true
-			}
-			at = other
-		}
-	}
-	return 0, false
-}
-
-// oneIf compiles to no branch.
-func oneIf(condition bool) Node {
-	if condition {
-		return 1
-	}
-	return 0
-}
-
-// locate finds for the points x[·][lane] of some lanes the first node on the way down that is a leaf, or
-// that the lane's rank covers. It changes the list. The lanes go down together, so that their loads overlap.
-func (t *tree) locate(x []*[flow.Width]float64, lanes []uint8, ranks *[flow.Width]uint32) (found [flow.Width]Node) {
-	for nodes := t.nodes; len(lanes) > 0; {
-		var kept Node
-		for _, lane := range lanes {
-			lane %= flow.Width
-			at := found[lane]
-			n := &nodes[at]
-			onward := oneIf(n.rank > ranks[lane]) & oneIf(n.lower != 0)
-			found[lane] = at + onward*(n.lower+oneIf(x[n.axis][lane] > n.middle)-at)
-			lanes[kept] = lane
-			kept += onward
-		}
-		lanes = lanes[:kept]
-	}
-	return found
-}
-
-// volume encloses the volume of what lies in a box and in all the trees. The box lies in the first one's node.
-func volume(box []interval.Interval, at Node, trees []*tree) interval.Interval {
-	if len(trees) == 0 {
-		product := interval.Point(1)
-		for _, side := range box {
-			product = product.Mul(interval.Point(side.Hi).Sub(interval.Point(side.Lo)))
-		}
-		return product
-	}
-	n := &trees[0].nodes[at]
-	side := box[n.axis]
-	switch {
-	case n.rank != never:
-		return volume(box, Root, trees[1:])
-	case n.lower == 0:
-		return interval.Point(0)
-	case side.Hi <= n.middle:
-		return volume(box, n.lower, trees)
-	case side.Lo >= n.middle:
-		return volume(box, n.lower+1, trees)
-	}
-	box[n.axis].Hi = n.middle
-	lower := volume(box, n.lower, trees)
-	box[n.axis] = interval.Interval{Lo: n.middle, Hi: side.Hi}
-	upper := volume(box, n.lower+1, trees)
-	box[n.axis] = side
-	return lower.Add(upper)
 }

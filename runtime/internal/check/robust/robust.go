@@ -64,7 +64,7 @@ func Measure(ctx context.Context, pool parallel.Pool, p cpa.Problem, cells *grid
 	// The distance d to the equilibrium obeys d′ ≤ -ν·d + √β·‖T‖·|w|.
 	steepest := bound.Exact(f.t).Norm()
 	return trap.Robustness{
-		Near: near, Rate: math.Nextafter(strength.Rate, math.Inf(1)), // cpa leaves room for one more ulp.
+		Near: near, Rate: cpa.Above(strength.Rate),
 		Overshoot:   bound.Up(bound.Up(spread*steepest) * bound.Exact(f.inverse).Norm()),
 		Disturbance: max(bound.Down(bound.Down(strength.Rate*reach)/steepest), 0),
 	}, nil

@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/bits"
 
 	"example.com/contragen/runtime/internal/support/grid"
 )
@@ -37,24 +38,70 @@ func Component(g grid.Grid, v []float64, seed grid.Index, level float64) (*Suble
 		return nil, errors.New("the seed vertex is not in the sublevel set")
 	}
 	s := &Sublevel{Grid: g, V: v, Level: level, Vertices: grid.NewMask(vertices)}
-	rim, edges := vertices.Rim(), vertices.Edges()
-	s.Vertices.SetBit(vertices.Offset(seed))
-	for pending := []int{vertices.Offset(seed)}; len(pending) > 0; {
-		vertex := pending[len(pending)-1]
-		pending = pending[:len(pending)-1]
-		if rim.Bit(vertex) {
-			return nil, fmt.Errorf("the set V ≤ %g reaches the boundary of its grid at %.6g", level, g.Point(vertices.Index(vertex)))
-		}
-		if v[vertex] == level {
-			return nil, fmt.Errorf("the level %g is the value of V at the vertex %.6g, and must lie between values", level, g.Point(vertices.Index(vertex)))
-		}
-		for _, edge := range edges {
-			if next := vertex + edge; !s.Vertices.Bit(next) && v[next] <= level {
-				s.Vertices.SetBit(next)
-				pending = append(pending, next)
-			}
-		}
+	err := s.flood(vertices.Offset(seed))
+	if err != nil {
+		return nil, err
 	}
 	s.Touched, s.Inside = s.Vertices.Cells()
 	return s, nil
+}
+
+// flood adds the component of a vertex, a run along the last axis at a time.
+func (s *Sublevel) flood(seed int) error {
+	vertices, last := s.Vertices.Block, s.Grid.Dim-1
+	inner := vertices.Grow(-1, -1)
+	// Each edge is a step along the last axis, a step to another row, or both in the same sense.
+	corners := vertices.CornerOffsets()
+	rows := corners[1 : len(corners)/2]
+	below := s.below()
+	for pending := []int{seed}; len(pending) > 0; {
+		first := pending[len(pending)-1]
+		pending = pending[:len(pending)-1]
+		if s.Vertices.Bit(first) {
+			continue
+		}
+		index, end := vertices.Index(first), first+1
+		for ; index[last] > 0 && below.Bit(first-1); first-- {
+			index[last]--
+		}
+		for index[last]+end-first < s.Grid.Size[last] && below.Bit(end) {
+			end++
+		}
+		for vertex := first; vertex < end; vertex, index[last] = vertex+1, index[last]+1 {
+			if (vertex == first || vertex == end-1) && !inner.Contains(index) {
+				return fmt.Errorf("the set V ≤ %g reaches the boundary of its grid at %.6g", s.Level, s.Grid.Point(index))
+			}
+			if s.V[vertex] == s.Level {
+				return fmt.Errorf("the level %g is the value of V at the vertex %.6g, and must lie between values", s.Level, s.Grid.Point(index))
+			}
+			s.Vertices.SetBit(vertex)
+		}
+		for _, row := range rows {
+			for _, start := range [...]int{first + row, first - row - 1} {
+				for at, stop := start, start+end-first+1; at < stop; at += 64 {
+					fresh := below.Run(at, min(stop-at, 64)) &^ s.Vertices.Run(at, 64)
+					// One vertex stands for each run.
+					for fresh &^= fresh << 1; fresh != 0; fresh &= fresh - 1 {
+						pending = append(pending, at+bits.TrailingZeros64(fresh))
+					}
+				}
+			}
+		}
+	}
+	return nil
+}
+
+// below returns the vertices with V ≤ Level.
+func (s *Sublevel) below() *grid.Mask {
+	below, count, level := grid.NewMask(s.Vertices.Block), s.Vertices.Block.Count(), s.Level
+	for first := 0; first < count; first += 64 {
+		var word uint64
+		for i, value := range s.V[first:min(first+64, count)] {
+			if value <= level {
+				word |= 1 << (i & 63)
+			}
+		}
+		below.Words[first/64] = word
+	}
+	return below
 }

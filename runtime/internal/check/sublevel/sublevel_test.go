@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"example.com/contragen/runtime/internal/support/grid"
+	"example.com/contragen/runtime/internal/support/parallel"
 )
 
 // sample returns a grid on [-1, 1]ⁿ, a function's values on it, and its middle vertex.
@@ -44,7 +45,7 @@ func TestVolumeAndPointsOfACrossPolytope(t *testing.T) {
 			t.Fatal(err)
 		}
 		want := math.Pow(2*level, float64(dim)) / math.Gamma(float64(dim+1))
-		if got := s.Volume(); got > want || got < want*(1-1e-5) {
+		if got := s.Volume(parallel.Pool{Threads: 2}); got > want || got < want*(1-1e-5) {
 			t.Errorf("dimension %d: volume %v, want just under %v", dim, got, want)
 		}
 		for range 500 {
@@ -81,8 +82,8 @@ func TestComponentsFollowTheTriangulation(t *testing.T) {
 			t.Errorf("vertex %v: joined should be %v", other, joined)
 		}
 		// Around one vertex the set is a hexagon of 3 cells, scaled by a half.
-		if want := 0.75 * g.CellVolume(); !joined && math.Abs(s.Volume()-want) > 1e-6 {
-			t.Errorf("volume %v, want %v", s.Volume(), want)
+		if want := 0.75 * g.CellVolume(); !joined && math.Abs(s.Volume(parallel.Pool{Threads: 2})-want) > 1e-6 {
+			t.Errorf("volume %v, want %v", s.Volume(parallel.Pool{Threads: 2}), want)
 		}
 	}
 }
@@ -93,5 +94,48 @@ func TestComponentRefusals(t *testing.T) {
 		if _, err := Component(g, v, middle, level); err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("level %v: got %v, want an error about the %s", level, err, cause)
 		}
+	}
+}
+
+func TestComponentsAgreeWithAWalkAlongEdges(t *testing.T) {
+	random, refused := rand.New(rand.NewPCG(2, 2)), 0
+	const trials = 200
+	for trial := range trials {
+		dim := 1 + trial%4
+		// These shares of the vertices are about enough for a component to wind through the grid.
+		share, open := []float64{0.99, 0.55, 0.3, 0.15}[dim-1], random.IntN(2) == 0
+		g, v, seed := sample(t, dim, []int{201, 81, 11, 7}[dim-1], func(x []float64) float64 {
+			if !open && max(slices.Max(x), -slices.Min(x)) > 0.999 {
+				return 2
+			}
+			return random.Float64()
+		})
+		vertices := g.Vertices()
+		v[vertices.Offset(seed)] = 0
+		want, rim, escapes := grid.NewMask(vertices), vertices.Rim(), false
+		var visit func(vertex int)
+		visit = func(vertex int) {
+			if want.Bit(vertex) || v[vertex] > share {
+				return
+			}
+			want.SetBit(vertex)
+			escapes = escapes || rim.Bit(vertex)
+			for _, edge := range vertices.Edges() {
+				if !escapes {
+					visit(vertex + edge)
+				}
+			}
+		}
+		visit(vertices.Offset(seed))
+		s, err := Component(g, v, seed, share)
+		if (err != nil) != escapes || err == nil && !slices.Equal(s.Vertices.Words, want.Words) {
+			t.Fatalf("trial %d: the component differs, with the error %v", trial, err)
+		}
+		if escapes {
+			refused++
+		}
+	}
+	if refused < trials/10 {
+		t.Errorf("only %d components reach the boundary", refused)
 	}
 }

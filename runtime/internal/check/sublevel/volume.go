@@ -1,7 +1,12 @@
 package sublevel
 
 import (
+	"context"
+	"math/bits"
+	"sync/atomic"
+
 	"example.com/contragen/runtime/internal/support/grid"
+	"example.com/contragen/runtime/internal/support/parallel"
 	"example.com/contragen/runtime/system"
 )
 
@@ -9,37 +14,58 @@ import (
 const shareUnit = 1 << 20
 
 // Volume returns a lower bound on the component's volume, within a few parts in a million.
-func (s *Sublevel) Volume() float64 {
-	vertices, cells := s.Grid.Vertices(), s.Grid.Cells()
-	paths, strides := grid.Paths(s.Grid.Dim), vertices.Strides()
-	var below, above []float64
-	shares := 0
-	for cell := range s.Touched.Without(s.Inside).Offsets() {
-		lowest := vertices.Offset(cells.Index(cell))
-		for _, path := range paths {
-			below, above = below[:0], above[:0]
-			vertex, meets := lowest, false
-			for step := 0; ; step++ {
-				// All vertices of a simplex are neighbours, so those below the level share a component.
-				meets = meets || s.Vertices.Bit(vertex)
-				if s.V[vertex] <= s.Level {
-					below = append(below, s.Level-s.V[vertex])
-				} else {
-					above = append(above, s.V[vertex]-s.Level)
-				}
-				if step == len(path) {
-					break
-				}
-				vertex += strides[path[step]]
-			}
-			if share := shareBelow(below, above); meets && share > 0 {
-				shares += int(min(share, 1) * shareUnit)
+func (s *Sublevel) Volume(pool parallel.Pool) float64 {
+	const wordsTogether = 256
+	vertices, cut := s.Grid.Vertices(), s.Touched.Without(s.Inside)
+	paths, corners := grid.Paths(s.Grid.Dim), vertices.CornerOffsets()
+	var shares atomic.Int64
+	_ = pool.Quiet().Each(context.Background(), (len(cut.Words)+wordsTogether-1)/wordsTogether, func(_, task int) {
+		sum := 0
+		for w := task * wordsTogether; w < min((task+1)*wordsTogether, len(cut.Words)); w++ {
+			for word := cut.Words[w]; word != 0; word &= word - 1 {
+				sum += s.cellShares(vertices.Offset(cut.Block.Index(64*w+bits.TrailingZeros64(word))), corners, paths)
 			}
 		}
-	}
-	whole := float64(s.Inside.Count()) + float64(shares)/shareUnit/float64(len(paths))
+		shares.Add(int64(sum))
+	})
+	whole := float64(s.Inside.Count()) + float64(shares.Load())/shareUnit/float64(len(paths))
 	// The factor outweighs the few dozen roundings, all on non-negative numbers.
 	return whole * s.Grid.CellVolume() * (1 - 0x1p-40)
+}
+
+// cellShares adds up the component's shares of the simplices of the cell with a lowest vertex.
+func (s *Sublevel) cellShares(lowest int, corners []int, paths [][]int) (sum int) {
+	var values [1 << system.MaxGridDimension]float64
+	var member uint64
+	for i, corner := range corners {
+		values[i] = s.V[lowest+corner]
+		member |= s.Vertices.Run(lowest+corner, 1) << i
+	}
+	var below, above [system.MaxGridDimension + 1]float64
+	for _, path := range paths {
+		simplex, corner := uint64(1), 0
+		for _, axis := range path {
+			corner |= 1 << axis
+			simplex |= 1 << corner
+		}
+		// All vertices of a simplex are neighbours, so if one is a member, so are all below the level.
+		if simplex&member == 0 {
+			continue
+		}
+		low, high := 0, 0
+		for rest := simplex & member; rest != 0; rest &= rest - 1 {
+			below[low] = s.Level - values[bits.TrailingZeros64(rest)]
+			low++
+		}
+		for rest := simplex &^ member; rest != 0; rest &= rest - 1 {
+			above[high] = values[bits.TrailingZeros64(rest)] - s.Level
+			high++
+		}
+		if share := shareBelow(below[:low], above[:high]); share > 0 {
+			sum += int(min(share, 1) * shareUnit)
+		}
+	}
+	return sum
 }
 
 // shareBelow returns the share of a simplex on which an affine function is

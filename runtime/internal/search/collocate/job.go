@@ -89,8 +89,8 @@ func (job Job) Timed(name string) (end func()) {
 	}
 }
 
-// demand returns the rate at which cells are verified. The final check measures one to three digits, rounded down.
-func (job Job) demand() float64 { return 1.012 * max(job.LeastRate, job.Spec.Rate) }
+// demand returns the rate at which cells are verified.
+func (job Job) demand() float64 { return cpa.RateToDemand(max(job.LeastRate, job.Spec.Rate)) }
 
 // AsksForGrid reports whether the spec or a flag is about the paper's method.
 func (job Job) AsksForGrid() bool {

@@ -81,8 +81,7 @@ func Find(ctx context.Context, job Job) (*Result, error) {
 	s := &search{
 		Job: job, budget: newBudget(m, job.Thorough, job.Jobs), pool: job.Setting.Pool.Quiet(),
 		middle: linearise(m, job.Core.Centre), conditions: ellipsoid.NewConditions(m),
-		// The check measures a rate to three digits, rounded down.
-		demand: 1.012 * job.Core.Rate,
+		demand: cpa.RateToDemand(job.Core.Rate),
 	}
 	rounds := ctx
 	if !job.Stop.IsZero() {

@@ -87,7 +87,7 @@ func (g Grid) Validate() error {
 }
 
 // At returns coordinate number i on the given axis.
-func (g Grid) At(axis, i int) float64 { return g.Origin[axis] + float64(i)*g.Step[axis] }
+func (g *Grid) At(axis, i int) float64 { return g.Origin[axis] + float64(i)*g.Step[axis] }
 
 // Point returns the coordinates of a vertex.
 func (g Grid) Point(vertex Index) []float64 {
@@ -138,7 +138,7 @@ func (g Grid) CellVolume() float64 {
 }
 
 // Floor returns the last i with At(axis, i) ≤ x, or -1 if there is none.
-func (g Grid) Floor(axis int, x float64) int {
+func (g *Grid) Floor(axis int, x float64) int {
 	if !(x >= g.Origin[axis]) {
 		return -1
 	}

@@ -37,11 +37,14 @@ func (m *Mask) Run(offset, count int) uint64 {
 // AddRun adds a word of bits, from a storage offset on. Concurrent calls are safe.
 func (m *Mask) AddRun(offset int, run uint64) {
 	word, shift := offset>>6, uint(offset&63)
-	if low := run << shift; low != 0 {
-		atomic.OrUint64(&m.Words[word], low)
-	}
-	if high := run >> (64 - shift); high != 0 {
-		atomic.OrUint64(&m.Words[word+1], high)
+	add(&m.Words[word], run<<shift)
+	add(&m.Words[word+1], run>>(64-shift))
+}
+
+// add looks first, which is far cheaper than a locked write.
+func add(word *uint64, run uint64) {
+	if run&^atomic.LoadUint64(word) != 0 {
+		atomic.OrUint64(word, run)
 	}
 }
 
@@ -83,9 +86,36 @@ func (b Block) runs() iter.Seq2[Index, int] {
 
 // CountIn returns the number of indices of b that are in the set.
 func (m *Mask) CountIn(b Block) int {
-	count := 0
-	for i, length := range b.Intersect(m.Block).runs() {
-		count += bits.OnesCount64(m.Run(m.Block.Offset(i), length))
+	for r := range b.Dim {
+		b.Lo[r], b.Hi[r] = max(b.Lo[r], m.Block.Lo[r]), min(b.Hi[r], m.Block.Hi[r])
+		if b.Lo[r] >= b.Hi[r] {
+			return 0
+		}
+	}
+	return m.countIn(&b, 0, 0)
+}
+
+// span returns the offsets of b along an axis, in the part whose earlier axes have given an offset.
+func (m *Mask) span(b *Block, axis, offset int) (first, end int) {
+	first = offset*(m.Block.Hi[axis]-m.Block.Lo[axis]) + b.Lo[axis] - m.Block.Lo[axis]
+	return first, first + b.Hi[axis] - b.Lo[axis]
+}
+
+// countIn takes the last two axes in one call.
+func (m *Mask) countIn(b *Block, axis, offset int) (count int) {
+	last := b.Dim - 1
+	first, end := offset, offset+1
+	if axis < last {
+		first, end = m.span(b, axis, offset)
+	}
+	for ; first < end; first++ {
+		if axis+1 < last {
+			count += m.countIn(b, axis+1, first)
+			continue
+		}
+		for at, stop := m.span(b, last, first); at < stop; at += 64 {
+			count += bits.OnesCount64(m.Run(at, min(stop-at, 64)))
+		}
 	}
 	return count
 }
@@ -99,10 +129,8 @@ func (m *Mask) Covers(b Block) bool {
 	return empty || inside && m.covers(&b, 0, 0)
 }
 
-// covers looks at the part of b whose earlier axes have given an offset.
 func (m *Mask) covers(b *Block, axis, offset int) bool {
-	offset = offset*(m.Block.Hi[axis]-m.Block.Lo[axis]) + b.Lo[axis] - m.Block.Lo[axis]
-	end := offset + b.Hi[axis] - b.Lo[axis]
+	offset, end := m.span(b, axis, offset)
 	for ; axis < b.Dim-1 && offset < end; offset++ {
 		if !m.covers(b, axis+1, offset) {
 			return false

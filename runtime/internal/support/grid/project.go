@@ -1,12 +1,12 @@
 package grid
 
 // Overlap returns the cells that share volume with a box.
-func (g Grid) Overlap(box [][2]float64) Block {
+func (g *Grid) Overlap(box [][2]float64) Block {
 	cells := Block{Dim: g.Dim}
 	for r, side := range box {
-		cells.Lo[r], cells.Hi[r] = g.Floor(r, side[0]), g.ceil(r, side[1])
+		cells.Lo[r], cells.Hi[r] = max(g.Floor(r, side[0]), 0), min(g.ceil(r, side[1]), g.Size[r]-1)
 	}
-	return cells.Intersect(g.Cells())
+	return cells
 }
 
 // Within returns the cells that lie wholly in a box.
@@ -19,7 +19,7 @@ func (g Grid) Within(box [][2]float64) Block {
 }
 
 // ceil returns the first i with At(axis, i) ≥ x, or the size if there is none.
-func (g Grid) ceil(axis int, x float64) int {
+func (g *Grid) ceil(axis int, x float64) int {
 	i := g.Floor(axis, x)
 	if i < 0 || g.At(axis, i) < x {
 		i++

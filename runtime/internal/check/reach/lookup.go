@@ -1,0 +1,126 @@
+package reach
+
+import (
+	"example.com/contragen/runtime/internal/check/flow"
+	"example.com/contragen/runtime/interval"
+)
+
+// contains reports whether the point x of a node is covered.
+func (t *tree) contains(at Node, x []float64) bool {
+	lower, axis, middle := t.halves(at)
+	return t.rank(at) != never || lower != 0 &&
+		(x[axis] <= middle && t.contains(lower, x) || x[axis] >= middle && t.contains(lower+1, x))
+}
+
+// inDomain is false for a box with a NaN.
+func (t *tree) inDomain(box []interval.Interval) bool {
+	for r, side := range t.domain {
+		if !(side.Lo <= box[r].Lo && box[r].Hi <= side.Hi) {
+			return false
+		}
+	}
+	return true
+}
+
+// meets reports whether a covered part of a node seems to meet a box.
+func (t *tree) meets(at Node, box []interval.Interval) bool {
+	lower, axis, middle := t.halves(at)
+	return t.rank(at) != never || lower != 0 &&
+		(box[axis].Lo < middle && t.meets(lower, box) || box[axis].Hi > middle && t.meets(lower+1, box))
+}
+
+// oneIf compiles to no branch.
+func oneIf(condition bool) uint32 {
+	if condition {
+		return 1
+	}
+	return 0
+}
+
+// gap returns a leaf that meets a box of the domain and that the ranks up to rank do not cover, if there is one. It works
+// outwards from a node. Any will do, but from one at the box's middle, a box that is far from covered fails at once.
+func (t *tree) gap(from Node, box []interval.Interval, rank uint32) (leaf Node, found bool) {
+	leaf, found = t.gapUnder(from, box, rank)
+	for at := from; at != Root && !found; {
+		p, other := t.pairOf(at), at.side()^1
+		side := &box[p.axis]
+		// Bit 0 is set if the box passes the cut downwards, and bit 1 if upwards.
+		passes := oneIf(side.Lo < p.middle) | oneIf(side.Hi > p.middle)<<1
+		if passes>>other&oneIf(p.rank[other] > rank) != 0 {
+			leaf, found = t.gapUnder(half(uint32(at+1)/2, other), box, rank)
+		}
+		at = p.whole
+	}
+	return leaf, found
+}
+
+// gapUnder is gap for the part of a box in one node.
+func (t *tree) gapUnder(at Node, box []interval.Interval, rank uint32) (leaf Node, found bool) {
+	if t.rank(at) <= rank {
+		return 0, false
+	}
+	if below := t.pairOf(at).below[at.side()]; below != 0 {
+		leaf = t.gapInPair(below, box, rank)
+		return leaf, leaf != 0
+	}
+	return at, true
+}
+
+// gapInPair returns 0 for none. A box that is flat on a cut needs only the lower half.
+func (t *tree) gapInPair(at uint32, box []interval.Interval, rank uint32) (leaf Node) {
+	for {
+		p := &t.pairs[at]
+		side := &box[p.axis]
+		upper := side.Hi > p.middle && p.rank[1] > rank
+		if (side.Lo < p.middle || side.Hi <= p.middle) && p.rank[0] > rank {
+			switch {
+			case p.below[0] == 0:
+				return half(at, 0)
+			case !upper:
+				at = p.below[0]
+				continue
+			}
+			leaf = t.gapInPair(p.below[0], box, rank)
+		}
+		switch {
+		case leaf != 0 || !upper:
+			return leaf
+		case p.below[1] == 0:
+			return half(at, 1)
+		}
+		at = p.below[1]
+	}
+}
+
+// locate finds for the points x[·][lane] of some lanes the first node on the way down that is a leaf, or
+// that the lane's rank covers. The lanes go down together and without branches, so that their loads overlap.
+func (t *tree) locate(x []*[flow.Width]float64, lanes []uint8, ranks *[flow.Width]uint32) (found [flow.Width]Node) {
+	if len(t.cuts) == 0 {
+		return found
+	}
+	var at [flow.Width]uint32
+	for _, lane := range lanes {
+		at[lane] = oneIf(t.rank(Root) > ranks[lane])
+	}
+	pairs := t.pairs
+	for moved := true; moved; {
+		moved = false
+		for _, lane := range lanes {
+			lane %= flow.Width
+			p := &pairs[at[lane]]
+			side := oneIf(x[p.axis][lane] > p.middle) & 1
+			below := p.below[side]
+			next := at[lane]
+			if oneIf(p.rank[side] > ranks[lane])&oneIf(below != 0) != 0 {
+				next, moved = below, true
+			}
+			at[lane] = next
+		}
+	}
+	for _, lane := range lanes {
+		if p := &pairs[at[lane]]; at[lane] != 0 {
+			found[lane] = half(at[lane], oneIf(x[p.axis][lane] > p.middle))
+		}
+	}
+	return found
+}
