@@ -5,6 +5,7 @@ import (
 
 	"example.com/contragen/runtime/internal/check/lanes"
 	"example.com/contragen/runtime/internal/check/trap"
+	"example.com/contragen/runtime/internal/search/runge"
 	"example.com/contragen/runtime/internal/support/parallel"
 	"example.com/contragen/runtime/interval"
 )
@@ -53,30 +54,16 @@ func compileSimulator(s trap.Setting) (create func() *simulator) {
 		}
 		return b.Sqrt(b.Dot(gaps, gaps))
 	}
-	var stages [][]lanes.Float
-	// stage evaluates f at x + h·Σ weights[k]·stages[k], and returns that point.
-	stage := func(h lanes.Float, weights ...float64) (y []lanes.Float) {
-		for r := range x {
-			factors, slopes := []lanes.Float{b.Const(1)}, []lanes.Float{x[r]}
-			for k, weight := range weights {
-				factors, slopes = append(factors, scaled(weight, h)), append(slopes, stages[k][r])
-			}
-			y = append(y, b.Dot(factors, slopes))
-		}
+	field := func(y []lanes.Float) []lanes.Float {
 		f, _ := b.Field(s.Model.Tape(), y)
-		stages = append(stages, f)
-		return y
+		return f
 	}
-	stage(step)
-	h := b.Select(step, step, b.Div(b.Min(width, b.Const(0.01)), distance(make([]lanes.Float, n), stages[0])))
-	stage(h, 0.5)
-	stage(h, 0, 0.5)
-	stage(h, 0, 0, 1)
-	y := stage(h, 1.0/6, 1.0/3, 1.0/3, 1.0/6)
+	h := b.Select(step, step, b.Div(b.Min(width, b.Const(0.01)), distance(make([]lanes.Float, n), field(x))))
+	y, last := runge.Step(b, x, h, field)
 
 	// The mistake is the distance from the third-order step that ends with f(y).
 	length, far := distance(x, y), distance(centre, x)
-	mistake := b.Mul(scaled(1.0/6, h), distance(stages[3], stages[4]))
+	mistake := b.Mul(scaled(1.0/6, h), distance(last, field(y)))
 	excess := b.Div(mistake, b.Min(scaled(lengthTolerance, length), b.Mul(scaled(widthTolerance, width), b.Max(b.Mul(far, far), b.Const(1)))))
 	taken := b.Less(excess, b.Const(2))
 	for r := range x {

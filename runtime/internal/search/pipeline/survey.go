@@ -139,7 +139,7 @@ func (job Job) nearestStable(equilibria []simulate.Equilibrium, near []float64) 
 func (job Job) noStableEquilibrium(found []simulate.Equilibrium, goals [][]interval.Interval) *failure.Failure {
 	why := lacksStable(found)
 	starts := append(middles(goals[:min(len(goals), 1)]), job.probeStarts()...)
-	if period := job.oscillation(starts); period > 0 {
+	if period := job.oscillation(starts, math.Inf(1)); period > 0 {
 		why.Advice = fmt.Sprintf("In simulation the system oscillates, with a period of about %.4g. Run prove --all to prove the periodic orbit.", period)
 	}
 	return why
@@ -155,10 +155,10 @@ func (job Job) probeStarts() (starts [][]float64) {
 	return starts
 }
 
-// oscillation returns the period of the first solution that tends to an orbit, or 0.
-func (job Job) oscillation(starts [][]float64) float64 {
+// oscillation returns the period of the first solution that tends to an orbit, or 0. It gives up so many widths of the box from the start.
+func (job Job) oscillation(starts [][]float64, far float64) float64 {
 	for _, start := range starts {
-		fate := simulate.FateOf(job.Model.Middle(), job.Spec.Box, start)
+		fate := simulate.FateAmong(job.Model.Middle(), job.Spec.Box, start, func(x []float64) bool { return job.distance(x, start) > far })
 		if fate.Kind == simulate.Oscillates {
 			return fate.Period
 		}
@@ -169,19 +169,19 @@ func (job Job) oscillation(starts [][]float64) float64 {
 // oscillationBeside looks for one among the states that an estimate saw stay away.
 // Without an estimate it looks from the box, where that is cheap.
 func (job Job) oscillationBeside(estimate *simulate.Estimate) float64 {
-	const cheap = 4
+	const cheap, far = 4, 100
 	if job.All || job.costliness() > 1 || estimate == nil && job.Model.Dim > cheap {
 		return 0
 	}
 	if estimate == nil {
-		return job.oscillation(job.probeStarts())
+		return job.oscillation(job.probeStarts(), far)
 	}
 	outside := slices.Collect(slices.Chunk(estimate.Outside, job.Model.Dim))
 	var starts [][]float64
 	for k := range min(probes, len(outside)) {
 		starts = append(starts, outside[k*len(outside)/probes])
 	}
-	return job.oscillation(starts)
+	return job.oscillation(starts, far)
 }
 
 func lacksStable(found []simulate.Equilibrium) *failure.Failure {

@@ -5,6 +5,7 @@ import (
 
 	"example.com/contragen/runtime/internal/check/lanes"
 	"example.com/contragen/runtime/internal/check/model"
+	"example.com/contragen/runtime/internal/search/runge"
 	"example.com/contragen/runtime/system"
 )
 
@@ -45,7 +46,7 @@ func (q *integral) writeForward(w writer) {
 	for i := range n {
 		start[n+i*n+i] = w.Const(1)
 	}
-	end := w.advance(start, w.stepLength(q.x, integralAngle), w.integrand)
+	end, _ := runge.Step(w.Builder, start, w.stepLength(q.x, integralAngle), w.integrand)
 	q.step = end[n:]
 	q.arrived = w.isCalm(end[:n])
 	q.going = w.Sub(w.Const(1), q.arrived)

@@ -7,6 +7,7 @@ import (
 	"example.com/contragen/runtime/internal/check/corridor"
 	"example.com/contragen/runtime/internal/check/ellipsoid"
 	"example.com/contragen/runtime/internal/check/lanes"
+	"example.com/contragen/runtime/internal/search/runge"
 	"example.com/contragen/runtime/internal/search/simulate"
 	"example.com/contragen/runtime/internal/support/grid"
 	"example.com/contragen/runtime/internal/support/parallel"
@@ -37,7 +38,7 @@ func (s *search) scout(ctx context.Context, r *round) (forecast, error) {
 	samples := max(min(p.Cells.Block.Count()/64, mostScouting/(scoutSteps(r.side)*r.limit), 64*batch), 4*batch)
 	w := writer{lanes.NewBuilder(), s.middle.model.Tape(), r.plan}
 	state := w.inputs(n)
-	next := w.advance(state, w.stepLength(state, integralAngle/float64(scoutSteps(r.side))), func(x []lanes.Float) []lanes.Float {
+	next, _ := runge.Step(w.Builder, state, w.stepLength(state, integralAngle/float64(scoutSteps(r.side))), func(x []lanes.Float) []lanes.Float {
 		f, _ := w.Field(w.tape, x)
 		return f
 	})

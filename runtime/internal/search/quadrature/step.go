@@ -80,22 +80,3 @@ func (w writer) stepLength(x []lanes.Float, angle float64) lanes.Float {
 	rates = append(rates, w.Const(w.recipe.rate))
 	return w.Div(w.Const(angle), w.Sqrt(w.Dot(rates, rates)))
 }
-
-// advance returns a state after one step of the classical Runge–Kutta method.
-func (w writer) advance(state []lanes.Float, h lanes.Float, slope func(state []lanes.Float) []lanes.Float) []lanes.Float {
-	var slopes [][]lanes.Float
-	moved := func(weights ...float64) (next []lanes.Float) {
-		for i := range state {
-			factors, terms := []lanes.Float{w.Const(1)}, []lanes.Float{state[i]}
-			for k, weight := range weights {
-				factors, terms = append(factors, w.times(weight, h)), append(terms, slopes[k][i])
-			}
-			next = append(next, w.Dot(factors, terms))
-		}
-		return next
-	}
-	for _, weights := range [][]float64{nil, {0.5}, {0, 0.5}, {0, 0, 1}} {
-		slopes = append(slopes, slope(moved(weights...)))
-	}
-	return moved(1.0/6, 1.0/3, 1.0/3, 1.0/6)
-}

@@ -6,24 +6,14 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"example.com/contragen/runtime/internal/check/model"
 	"example.com/contragen/runtime/internal/support/parallel"
 )
 
-const (
-	// A trajectory has escaped at this many box widths.
-	escape = 1e6
-	// It has come to rest elsewhere after this many of the target's slowest decay times.
-	patience = 1e9
-	// It is on another attractor once staleWindows windows of steps in a row
-	// have brought it no closer. It gets at most maxWindows.
-	staleWindows, maxWindows = 3, 40
-	// A window lasts about one decay time, up to this much ringing.
-	maxRinging = 1e4
-	// The samples run in at most maxWaves waves, of at least minWave each.
-	maxWaves, minWave = 64, 32
-)
+// The samples run in at most maxWaves waves, of at least minWave each.
+const maxWaves, minWave = 16, 64
 
 // Estimate is a simulated basin. It proves nothing.
 type Estimate struct {
@@ -32,6 +22,8 @@ type Estimate struct {
 	Volume, Error float64
 	// Inside and Outside hold the starts that did and did not converge, one after the other.
 	Inside, Outside []float64
+	// Steps counts those of all trajectories.
+	Steps int
 }
 
 // Affordable thins a number of samples where solutions turn by many radians in a
@@ -68,18 +60,21 @@ func EstimateBasin(ctx context.Context, pool parallel.Pool, m *model.Model, box 
 
 	// The waves go outwards. While every start converges, later trajectories need only
 	// get well among the earlier starts, which saves most turns of a lightly damped spiral.
-	integrators := parallel.PerWorker(pool, func() *integrator { return t.integrator(newFrame(m.Kernels(), box)) })
-	settled, unbroken, done := 0.0, true, 0
-	for wave := range slices.Chunk(trials, max(minWave, samples/maxWaves)) {
-		err := pool.Quiet().Each(ctx, len(wave), func(worker, i int) {
-			wave[i].converged = t.catches(integrators(worker), wave[i].start, settled)
+	convoys := parallel.PerWorker(pool, t.convoys(s, m.Tape(), m.ISA))
+	for settled, done := 0.0, 0; done < samples; {
+		wave := trials[done:]
+		if !slices.ContainsFunc(trials[:done], func(t trial) bool { return !t.converged }) {
+			wave = wave[:min(len(wave), max(minWave, samples/maxWaves))]
+			if done > 0 {
+				settled = 0.7 * trials[done-1].level
+			}
+		}
+		var next atomic.Int64
+		err := pool.Quiet().Each(ctx, min(max(pool.Threads, 1), (len(wave)+minWave-1)/minWave), func(worker, _ int) {
+			convoys(worker).follow(ctx, wave, &next, settled)
 		})
 		if err != nil {
 			return Estimate{}, err
-		}
-		unbroken = unbroken && !slices.ContainsFunc(wave, func(t trial) bool { return !t.converged })
-		if unbroken {
-			settled = 0.7 * wave[len(wave)-1].level
 		}
 		done += len(wave)
 		if pool.Progress != nil {
@@ -93,10 +88,12 @@ type trial struct {
 	start     []float64
 	level     float64
 	converged bool
+	steps     int
 }
 
 func tally(s *frame, trials []trial) (e Estimate) {
 	for _, t := range trials {
+		e.Steps += t.steps
 		if t.converged {
 			e.Inside = append(e.Inside, t.start...)
 		} else {
@@ -110,44 +107,4 @@ func tally(s *frame, trials []trial) (e Estimate) {
 	share := float64(len(e.Inside)/s.dim) / count
 	e.Volume, e.Error = volume*share, volume*math.Sqrt(max(share*(1-share), 1/count)/count)
 	return e
-}
-
-// integrator returns one whose own damping stays well below the system's.
-func (t *trap) integrator(s *frame) *integrator {
-	in := newIntegrator(s, t.centre, min(2e-4, 0.01/min(t.ringing, maxRinging)), 0)
-	for r := range s.dim {
-		in.floor[r] += t.reach[r]
-	}
-	return in
-}
-
-// catches reports whether the trajectory from x enters the trap, or the part of the box below the level settled.
-func (t *trap) catches(s *integrator, x []float64, settled float64) bool {
-	if !s.start(x) {
-		return false
-	}
-	window := 100 + int(2*min(t.ringing, maxRinging))
-	closest, mark, stale := math.Inf(1), math.Inf(1), 0
-	for range maxWindows {
-		for range window {
-			if !s.step() {
-				return false
-			}
-			level := t.level(s.x)
-			beyond := s.beyond(s.x)
-			if level <= 1 || level <= settled && beyond <= 0 {
-				return true
-			}
-			if beyond > escape || s.time*t.rate > patience {
-				return false
-			}
-			closest = min(closest, level)
-		}
-		if closest < 0.99*mark {
-			mark, stale = closest, 0
-		} else if stale++; stale == staleWindows {
-			break
-		}
-	}
-	return false
 }

@@ -32,7 +32,7 @@ func TestEquilibria(t *testing.T) {
 		{"pole", func(x, f []complex128) { f[0] = 1 / (x[0] - 0.3) }, cube(1, 1), nil, nil},
 		{"constant", func(_, f []complex128) { f[0], f[1] = 1, 0 }, cube(2, 1), nil, nil},
 	} {
-		m, _ := build(len(c.box), c.f)
+		m := build(len(c.box), c.f)
 		var points []float64
 		var kinds []string
 		for _, e := range Equilibria(m, c.box, nil) {
@@ -51,7 +51,7 @@ func TestEquilibria(t *testing.T) {
 func TestRoundingDoesNotMakeAMultipleZeroStable(t *testing.T) {
 	for k := range 60 {
 		a := complex(0.1+0.037*float64(k), 0)
-		m, _ := build(2, func(x, f []complex128) {
+		m := build(2, func(x, f []complex128) {
 			f[0], f[1] = -(x[0]*x[0]*x[0] - 3*a*x[0]*x[0] + 3*a*a*x[0] - a*a*a), x[0]-x[1]
 		})
 		found := Equilibria(m, cube(2, 9))
@@ -67,7 +67,7 @@ func TestContinuum(t *testing.T) {
 		"circle": func(x, f []complex128) { g := 1 - x[0]*x[0] - x[1]*x[1]; f[0], f[1] = g, g*x[1] },
 		"plane":  func(_, f []complex128) { f[0], f[1] = 0, 0 },
 	} {
-		m, _ := build(2, f)
+		m := build(2, f)
 		found := Equilibria(m, cube(2, 2))
 		if len(found) < 2 || len(found) > maxMultiple || slices.ContainsFunc(found, func(e Equilibrium) bool { return e.Stable }) {
 			t.Errorf("%s: %v", name, found)
@@ -76,7 +76,7 @@ func TestContinuum(t *testing.T) {
 }
 
 func TestSixDimensions(t *testing.T) {
-	m, _ := build(6, func(x, f []complex128) {
+	m := build(6, func(x, f []complex128) {
 		for r := range 6 {
 			f[r] = x[r] - x[r]*x[r]*x[r]
 		}
@@ -88,7 +88,7 @@ func TestSixDimensions(t *testing.T) {
 }
 
 func BenchmarkEquilibria(b *testing.B) {
-	m, _ := build(2, speedControl)
+	m := build(2, speedControl)
 	for b.Loop() {
 		Equilibria(m, cube(2, 2))
 	}

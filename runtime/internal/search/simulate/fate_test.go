@@ -54,7 +54,7 @@ func TestFates(t *testing.T) {
 		{"drift", func(_, f []complex128) { f[0] = 1 }, cube(1, 1), []float64{1}, Escapes, 0},
 		{"edge of the domain", func(x, f []complex128) { f[0] = -1 + 0*log(x[0]) }, cube(1, 1), []float64{1}, Undefined, 0},
 	} {
-		m, _ := build(len(c.box), c.f)
+		m := build(len(c.box), c.f)
 		fate := FateOf(m, c.box, c.start)
 		if fate.Kind != c.kind || math.Abs(fate.Period-c.period) > 1e-3*c.period {
 			t.Errorf("%s: %v with period %g, want %v with %g", c.name, fate.Kind, fate.Period, c.kind, c.period)
@@ -64,7 +64,7 @@ func TestFates(t *testing.T) {
 
 func TestThirtyTwoStiffVariables(t *testing.T) {
 	const n = 32
-	m, _ := build(n, relay(n))
+	m := build(n, relay(n))
 	box := slices.Repeat([][2]float64{{0, 3}}, n)
 	fate, found := FateOf(m, box, make([]float64, n)), Equilibria(m, box)
 	if len(found) != 1 {
@@ -78,7 +78,7 @@ func TestThirtyTwoStiffVariables(t *testing.T) {
 }
 
 func TestHardEquilibriaAreStable(t *testing.T) {
-	m, _ := build(2, robertson(1e-4))
+	m := build(2, robertson(1e-4))
 	if found := Equilibria(m, [][2]float64{{0, 1}, {0, 1}}); len(found) != 1 || !found[0].Stable {
 		t.Errorf("Robertson's reaction: found %v", found)
 	}
@@ -87,7 +87,7 @@ func TestHardEquilibriaAreStable(t *testing.T) {
 		"f ends at a face": func(x, f []complex128) { f[0], f[1] = -x[0]+0*log(x[0]+1e-300), x[0]-x[1] },
 		"slow beside fast": func(x, f []complex128) { f[0], f[1] = 1e9*(x[1]*x[1]-x[0]), 1e-9*(x[0]-x[1]/2) },
 	} {
-		m, _ := build(2, f)
+		m := build(2, f)
 		found := Equilibria(m, [][2]float64{{0, 0.2}, {0, 0.2}})
 		if len(found) != 1 || !found[0].Stable || !slices.Equal(found[0].Point, []float64{0, 0}) {
 			t.Errorf("%s: found %v", name, found)
@@ -96,7 +96,7 @@ func TestHardEquilibriaAreStable(t *testing.T) {
 }
 
 func TestCourse(t *testing.T) {
-	m, _ := build(3, func(x, f []complex128) { f[0], f[1], f[2] = -1e-12*x[1], 1e12*x[0], 1e8*(x[1]-x[2])+1e12*x[0] })
+	m := build(3, func(x, f []complex128) { f[0], f[1], f[2] = -1e-12*x[1], 1e12*x[0], 1e8*(x[1]-x[2])+1e12*x[0] })
 	times := []float64{0, 0.5, 0.5, 3, 20}
 	states, err := Course(m, []float64{1e-12, 0, 0}, times, 1e-10)
 	if err != nil || len(states) != len(times) {
@@ -108,7 +108,7 @@ func TestCourse(t *testing.T) {
 			t.Errorf("at time %g it is at %v", times[k], x)
 		}
 	}
-	m, _ = build(1, func(x, f []complex128) { f[0] = x[0] * x[0] })
+	m = build(1, func(x, f []complex128) { f[0] = x[0] * x[0] })
 	states, err = Course(m, []float64{1}, []float64{0.5, 2}, 1e-10)
 	if err == nil || len(states) != 1 || math.Abs(states[0][0]-2) > 1e-8 {
 		t.Errorf("a blow-up gives %v, %v", states, err)
@@ -116,7 +116,7 @@ func TestCourse(t *testing.T) {
 }
 
 func TestTimelineEndsAtRest(t *testing.T) {
-	m, _ := build(2, func(x, f []complex128) { f[0], f[1] = -1e6*x[0], 1-x[1] })
+	m := build(2, func(x, f []complex128) { f[0], f[1] = -1e6*x[0], 1-x[1] })
 	times, states := Timeline(m, cube(2, 1), []float64{1, 0})
 	end, last := times[len(times)-1], states[len(states)-1]
 	if len(states) != 2*len(times) || end < math.Log(200) || end > 7 || math.Abs(last-1+math.Exp(-end)) > 1e-5 {

@@ -8,7 +8,7 @@ import (
 
 func TestAPortraitFillsTheBoxWithLinesThatFollowTheFlow(t *testing.T) {
 	// The solutions are y = c·x², and run towards the origin.
-	m, _ := build(2, func(x, f []complex128) { f[0], f[1] = -x[0], -2*x[1] })
+	m := build(2, func(x, f []complex128) { f[0], f[1] = -x[0], -2*x[1] })
 	box := cube(2, 1)
 	lines := Portrait(m, box, []float64{0, 0})
 	for _, line := range lines {

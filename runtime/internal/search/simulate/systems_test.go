@@ -2,7 +2,6 @@ package simulate
 
 import (
 	"math"
-	"sync/atomic"
 
 	"example.com/contragen/runtime/internal/check/model"
 	"example.com/contragen/runtime/interval"
@@ -14,11 +13,9 @@ type stub struct {
 	system.Kernels
 	f      func(x, f []complex128)
 	z, out [len(primes)]complex128
-	calls  *atomic.Int64
 }
 
 func (s *stub) Field(x, f []float64) {
-	s.calls.Add(1)
 	for r := range x {
 		s.z[r] = complex(x[r], 0)
 	}
@@ -42,12 +39,11 @@ func (s *stub) Jacobian(x, f, df []float64) {
 
 type field = func(x, f []complex128)
 
-// build returns a model, and a count of its evaluations.
-func build(dim int, f field) (*model.Model, *atomic.Int64) {
-	calls := new(atomic.Int64)
+// build returns a model that has kernels, but no tape.
+func build(dim int, f field) *model.Model {
 	return &model.Model{Dim: dim, Definition: &system.Definition{
-		Specialized: func([]interval.Interval, system.ISA) system.Kernels { return &stub{f: f, calls: calls} },
-	}}, calls
+		Specialized: func([]interval.Interval, system.ISA) system.Kernels { return &stub{f: f} },
+	}}
 }
 
 // These are exact to first order in the imaginary part, which is all that a complex step needs.
