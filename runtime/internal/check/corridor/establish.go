@@ -107,8 +107,7 @@ func (p *proved) Holds(set shape.Set) bool {
 	for r, side := range hull {
 		sides[r] = side.Interval()
 	}
-	_, whole := p.basin.Fill(sides[:len(hull)])
-	return whole || p.core.Holds(set)
+	return p.basin.Covers(sides[:len(hull)]) || p.core.Holds(set)
 }
 
 func (p *proved) Metric(x []float64) [][]float64 {

@@ -110,6 +110,7 @@ func (e Evidence) plant(pool parallel.Pool, t *tree) (boxes []Node, err error) {
 		}
 		t.mark(at, uint32(k+1))
 	}
+	t.index()
 	return boxes, nil
 }
 

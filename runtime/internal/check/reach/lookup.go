@@ -1,7 +1,6 @@
 package reach
 
 import (
-	"example.com/contragen/runtime/internal/check/flow"
 	"example.com/contragen/runtime/interval"
 )
 
@@ -27,6 +26,16 @@ func (t *tree) meets(at Node, box []interval.Interval) bool {
 	lower, axis, middle := t.halves(at)
 	return t.rank(at) != never || lower != 0 &&
 		(box[axis].Lo < middle && t.meets(lower, box) || box[axis].Hi > middle && t.meets(lower+1, box))
+}
+
+// leafAt returns the first node around the middle of a box that is a leaf or covered.
+func (t *tree) leafAt(box []interval.Interval) (at Node) {
+	for p := t.pairOf(at); p.rank[at.side()] == never && p.below[at.side()] != 0; {
+		below := p.below[at.side()]
+		p = &t.pairs[below]
+		at = half(below, oneIf(middle(box[p.axis]) > p.middle))
+	}
+	return at
 }
 
 // oneIf compiles to no branch.
@@ -90,37 +99,4 @@ func (t *tree) gapInPair(at uint32, box []interval.Interval, rank uint32) (leaf 
 		}
 		at = p.below[1]
 	}
-}
-
-// locate finds for the points x[·][lane] of some lanes the first node on the way down that is a leaf, or
-// that the lane's rank covers. The lanes go down together and without branches, so that their loads overlap.
-func (t *tree) locate(x []*[flow.Width]float64, lanes []uint8, ranks *[flow.Width]uint32) (found [flow.Width]Node) {
-	if len(t.cuts) == 0 {
-		return found
-	}
-	var at [flow.Width]uint32
-	for _, lane := range lanes {
-		at[lane] = oneIf(t.rank(Root) > ranks[lane])
-	}
-	pairs := t.pairs
-	for moved := true; moved; {
-		moved = false
-		for _, lane := range lanes {
-			lane %= flow.Width
-			p := &pairs[at[lane]]
-			side := oneIf(x[p.axis][lane] > p.middle) & 1
-			below := p.below[side]
-			next := at[lane]
-			if oneIf(p.rank[side] > ranks[lane])&oneIf(below != 0) != 0 {
-				next, moved = below, true
-			}
-			at[lane] = next
-		}
-	}
-	for _, lane := range lanes {
-		if p := &pairs[at[lane]]; at[lane] != 0 {
-			found[lane] = half(at[lane], oneIf(x[p.axis][lane] > p.middle))
-		}
-	}
-	return found
 }

@@ -105,7 +105,7 @@ func (p *Prover) Try(ctx context.Context, boxes []Node, limit int, outcomes []Ou
 	return nil
 }
 
-// Locate returns for the points x[·][lane] of some lanes the nearest node that is a leaf or proved.
+// Locate returns for the points x[·][lane] of some lanes a nearest node that is a leaf or proved.
 func (p *Prover) Locate(x []*[flow.Width]float64, lanes []uint8) [flow.Width]Node {
 	var ranks [flow.Width]uint32
 	for lane := range ranks {

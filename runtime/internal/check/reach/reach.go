@@ -52,15 +52,21 @@ func (b *Basin) Contains(x []float64) bool {
 	return inside && t.contains(Root, x) || t.trap.Contains(t.region, x)
 }
 
+// Covers reports whether all of a closed box is shown to lie in the basin's boxes.
+func (b *Basin) Covers(box []interval.Interval) bool {
+	if !b.tree.inDomain(box) {
+		return false
+	}
+	_, found := b.tree.gap(b.tree.leafAt(box), box, never-1)
+	return !found
+}
+
 // Fill reports whether all of a closed box is shown to lie in the basin's boxes, or in its
 // trap. Where it is not, share is 0 only if the box seems to meet neither.
 func (b *Basin) Fill(box []interval.Interval) (share float64, whole bool) {
 	t := b.tree
-	if t.inDomain(box) {
-		_, found := t.gap(Root, box, never-1)
-		if !found {
-			return 1, true
-		}
+	if b.Covers(box) {
+		return 1, true
 	}
 	share, whole = t.trap.Fill(t.region, box)
 	if share == 0 && t.meets(Root, box) {

@@ -43,7 +43,8 @@ type tree struct {
 	cuts   []Node
 	placed int
 	// cursor serves cut.
-	cursor *cursor
+	cursor    *cursor
+	directory directory
 }
 
 // pair is the lower and the upper half of a box, in half a cache line. A look-up never has to load a leaf.
@@ -124,6 +125,7 @@ func (t *tree) cut(at Node, axis int) (lower Node, err error) {
 		t.place(t.placed, t.cursor)
 		t.join(t.placed)
 		t.placed++
+		t.index()
 	}
 	return lower, err
 }

@@ -7,6 +7,7 @@ package bench
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"time"
@@ -30,6 +31,7 @@ var Phases = []Phase{
 	{"solve", "unknown", (*Subject).solve},
 	{"evaluation", "vertex", (*Subject).evaluation},
 	{"check", "cell", (*Subject).check},
+	{"simulation", "step", (*Subject).simulation},
 	{"flow", "step", (*Subject).flow},
 }
 
@@ -62,6 +64,9 @@ func (s *Subject) Compare(ctx context.Context, job pipeline.Job) (*Report, error
 			job.Phase(phase.Name)
 		}
 		row, err := s.comparePhase(ctx, job, phase)
+		if errors.Is(err, errNoInput) {
+			continue
+		}
 		if err != nil {
 			return nil, fmt.Errorf("timing the phase %s: %w", phase.Name, err)
 		}
@@ -74,7 +79,8 @@ func (s *Subject) comparePhase(ctx context.Context, job pipeline.Job, phase Phas
 	var trials [2]*Trial
 	for i, generic := range []bool{false, true} {
 		job.Model = job.Model.Using(generic, job.Pool.ISA)
-		if trials[i], err = phase.Start(ctx, s, job); err != nil {
+		trials[i], err = phase.Start(ctx, s, job)
+		if err != nil {
 			return row, err
 		}
 	}

@@ -146,8 +146,18 @@ func (m *Mask) covers(b *Block, axis, offset int) bool {
 
 // AddBlock adds all of b, which lies in the mask's block.
 func (m *Mask) AddBlock(b Block) {
-	for i, length := range b.runs() {
-		m.AddRun(m.Block.Offset(i), LowBits(length))
+	if b.Count() > 0 {
+		m.addBlock(&b, 0, 0)
+	}
+}
+
+func (m *Mask) addBlock(b *Block, axis, offset int) {
+	offset, end := m.span(b, axis, offset)
+	for ; axis < b.Dim-1 && offset < end; offset++ {
+		m.addBlock(b, axis+1, offset)
+	}
+	for ; offset < end; offset += 64 {
+		m.AddRun(offset, LowBits(min(end-offset, 64)))
 	}
 }
 
