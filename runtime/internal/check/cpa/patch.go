@@ -30,7 +30,7 @@ type patch struct {
 	// Positions in the planes: of each row's first cell, of a cell's corners,
 	// and of each simplex as the kernels' argument at, for the first cell.
 	rowStarts, corners []int
-	simplices          [][]int
+	paths, simplices   [][]int
 	at                 []int
 
 	// constants is the kernels' argument k, and unweighted the same with no error term.
@@ -48,6 +48,10 @@ func newPatch(p Problem, f function, kernels system.Kernels) *patch {
 		at:       make([]int, layout.AtSize()),
 
 		constants: fixedConstants(p), unweighted: fixedConstants(p),
+	}
+	c.paths = grid.Paths(dim)
+	for range c.paths {
+		c.simplices = append(c.simplices, make([]int, layout.AtSize()))
 	}
 	if f == metric && p.Bound == Paper {
 		c.paper = newPaperBound(p.Grid)
@@ -84,18 +88,17 @@ func (c *patch) moveTo(cells grid.Block) {
 func (c *patch) reshape(cells grid.Block) {
 	vertices := cells.Corners()
 	strides := vertices.Strides()
-	c.corners, c.rowStarts, c.simplices = vertices.CornerOffsets(), c.rowStarts[:0], c.simplices[:0]
+	c.corners, c.rowStarts = vertices.CornerOffsets(), c.rowStarts[:0]
 	for first := range cells.Rows() {
 		c.rowStarts = append(c.rowStarts, vertices.Offset(first))
 	}
-	for _, path := range grid.Paths(c.dim) {
-		at, position := make([]int, c.layout.AtSize()), 0
+	for i, path := range c.paths {
+		at, position := c.simplices[i], 0
 		for v, r := range path {
 			at[c.layout.EdgeStart(r)] = position
 			position += strides[r]
 			at[c.layout.EdgeEnd(r)], at[c.layout.Vertex(v+1)] = position, position
 		}
-		c.simplices = append(c.simplices, at)
 	}
 }
 

@@ -124,10 +124,7 @@ func (c *checker) measure(wanted rows, rate, margin *ladder) bool {
 	bounded := demandBoth()
 	for row, start := range c.rowStarts {
 		// As P ≻ 0, a cell that bears the rate and the margin at once bears each. Most do.
-		doubtful := wanted[row]
-		if bounded {
-			doubtful &^= c.test(start, doubtful, true)
-		}
+		doubtful := c.failing(start, wanted[row], bounded, false)
 		if doubtful == 0 {
 			continue
 		}

@@ -73,11 +73,12 @@ func (p *Prover) Replay(ctx context.Context, chosen func(box int) bool, progress
 	})
 	n, done := len(p.tree.domain), 0
 	pieces, sides := make([]piece, min(chunk, len(due))), make([]interval.Interval, min(chunk, len(due))*n)
+	flights, outcomes := make([]flight, len(pieces)), make([]Outcome, len(pieces))
 	for group := range slices.Chunk(due, chunk) {
 		for i, at := range group {
 			pieces[i] = piece{int(p.tree.rank(at)) - 1, at, sides[i*n:][:n]}
 		}
-		err = p.settle(ctx, pieces[:len(group)], 0)
+		err = p.settle(ctx, pieces[:len(group)], 0, flights, outcomes)
 		if err != nil {
 			return err
 		}
@@ -90,10 +91,11 @@ func (p *Prover) Replay(ctx context.Context, chosen func(box int) bool, progress
 }
 
 // settle carries pieces, and then the halves of those that fail. So evidence does not depend on the pilot that found it.
-func (p *Prover) settle(ctx context.Context, pieces []piece, halvings int) error {
-	flights, outcomes := make([]flight, len(pieces)), make([]Outcome, len(pieces))
-	for i, piece := range pieces {
-		flights[i].rank = uint32(piece.index)
+// Flights and outcomes are scratch.
+func (p *Prover) settle(ctx context.Context, pieces []piece, halvings int, flights []flight, outcomes []Outcome) error {
+	flights, outcomes = slices.Grow(flights[:0], len(pieces))[:len(pieces)], slices.Grow(outcomes[:0], len(pieces))[:len(pieces)]
+	for i := range pieces {
+		flights[i] = flight{rank: uint32(pieces[i].index)}
 	}
 	err := p.carry(ctx, flights, func(i int, c *cursor) []interval.Interval {
 		if halvings == 0 {
@@ -118,7 +120,7 @@ func (p *Prover) settle(ctx context.Context, pieces []piece, halvings int) error
 		halves = append(halves, lower, upper)
 	}
 	for group := range slices.Chunk(halves, halvedTogether) {
-		err = p.settle(ctx, group, halvings+1)
+		err = p.settle(ctx, group, halvings+1, flights, outcomes)
 		if err != nil {
 			return err
 		}

@@ -98,7 +98,7 @@ func (e Evidence) plant(pool parallel.Pool, t *tree) (boxes []Node, err error) {
 		}
 		t.grow(cutsPerPath * len(e.paths))
 		t.seed(pool)
-		boxes, err = t.follow(e.paths)
+		boxes, err = t.follow(pool, e.paths)
 		if err != nil {
 			return nil, err
 		}
@@ -116,26 +116,28 @@ func (e Evidence) plant(pool parallel.Pool, t *tree) (boxes []Node, err error) {
 
 // follow links the cuts that paths of version 1 need, in a tree that is cut along the axes
 // in turn, and returns their nodes. All go down together, so that their loads overlap.
-func (t *tree) follow(paths []uint64) ([]Node, error) {
+func (t *tree) follow(pool parallel.Pool, paths []uint64) ([]Node, error) {
 	if k := slices.Index(paths, 0); k >= 0 {
 		return nil, fmt.Errorf("box %d of %d: a path starts with a 1", k+1, len(paths))
 	}
 	nodes := make([]Node, len(paths))
-	for depth := range bits.Len64(slices.Max(paths)) - 1 {
+	for depth := range bits.Len64(slices.Max(paths)) {
 		leaves := t.newLeaves()
-		for k, at := range nodes {
-			if paths[k]>>depth > 1 && t.pairOf(at).below[at.side()] == 0 {
-				leaves.SetBit(int(at))
+		spread(pool, len(paths), func(_, from, to int) {
+			for k := from; k < to; k++ {
+				at, left := nodes[k], bits.Len64(paths[k])-1-depth
+				if depth > 0 && left >= 0 {
+					at = half(t.pairOf(at).below[at.side()], uint32(paths[k]>>left&1))
+					nodes[k] = at
+				}
+				if left > 0 && t.pairOf(at).below[at.side()] == 0 {
+					leaves.AddRun(int(at), 1)
+				}
 			}
-		}
+		})
 		err := t.linkAll(leaves, depth%len(t.domain))
 		if err != nil {
 			return nil, err
-		}
-		for k, at := range nodes {
-			if left := bits.Len64(paths[k]) - 1 - depth; left > 0 {
-				nodes[k] = half(t.pairOf(at).below[at.side()], uint32(paths[k]>>(left-1)&1))
-			}
 		}
 	}
 	return nodes, nil

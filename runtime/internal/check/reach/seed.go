@@ -26,45 +26,52 @@ func (t *tree) seed(pool parallel.Pool) {
 		most = gridCuts
 	}
 	var level, spare []candidate
-	var shares [][2]float32
-	if t.isPartial(Root) {
+	if t.touches(Root) && t.rank(Root) != 0 {
 		level = []candidate{{at: Root}}
 	}
 	for depth, crowded := 0, 0; depth < last && crowded < crowdedDepths && len(level) > 0; depth++ {
+		if len(spare) < 2*min(len(level), most) {
+			spare = make([]candidate, min(4*len(level), 2*most))
+		}
 		if len(level) > most {
-			spare = slices.Grow(spare[:0], len(level))
 			sortByShare(level, spare[:len(level)])
 			level = level[:most]
 			if most == smoothCuts {
 				crowded++
 			}
 		}
-		first, leaves := len(t.cuts), t.newLeaves()
-		for _, c := range level {
-			leaves.SetBit(int(c.at))
-		}
-		// A tree that is full stays as it is.
-		err := t.linkAll(leaves, depth%len(t.domain))
-		shares = slices.Grow(shares[:0], len(level))[:len(level)]
-		t.placeAll(pool, func(k int, halves [2]float32) { shares[k-first] = halves })
+		halves, err := t.cutLevel(pool, level, depth%len(t.domain), spare[:2*len(level)])
 		if err != nil {
 			return
 		}
-		// The order settles ties as version 1 does, whose boxes rest on these cuts.
-		spare = slices.Grow(spare[:0], 2*len(level))
-		for _, c := range level {
-			below := t.pairOf(c.at).below[c.at.side()]
-			for side, share := range shares[int(below)-1-first] {
-				if at := half(below, uint32(side)); t.isPartial(at) {
-					spare = append(spare, candidate{at, share})
-				}
-			}
-		}
-		level, spare = spare, level
+		level, spare = halves, level[:cap(level)]
 	}
 }
 
-func (t *tree) isPartial(at Node) bool { return t.touches(at) && t.rank(at) != 0 }
+// cutLevel cuts leaves, and returns in halves those of theirs that lie partly in the trap.
+// They keep the leaves' order, which settles ties as version 1 does, whose boxes rest on these cuts.
+func (t *tree) cutLevel(pool parallel.Pool, level []candidate, axis int, halves []candidate) ([]candidate, error) {
+	leaves := t.newLeaves()
+	for _, c := range level {
+		leaves.SetBit(int(c.at))
+	}
+	first := len(t.cuts)
+	err := t.linkAll(leaves, axis)
+	if err != nil {
+		t.placeAll(pool, nil)
+		return nil, err
+	}
+	shares := make([][2]float32, len(level))
+	t.placeAll(pool, func(k int, both [2]float32) { shares[k-first] = both })
+	spread(pool, len(level), func(_, from, to int) {
+		for i := from; i < to; i++ {
+			below := t.pairOf(level[i].at).below[level[i].at.side()]
+			both := shares[int(below)-1-first]
+			halves[2*i], halves[2*i+1] = candidate{half(below, 0), both[0]}, candidate{half(below, 1), both[1]}
+		}
+	})
+	return slices.DeleteFunc(halves, func(c candidate) bool { return c.share == 0 }), nil
+}
 
 // candidate is a node with the share of it that seems to lie in the trap.
 type candidate struct {

@@ -27,8 +27,6 @@ const (
 	never = math.MaxUint32
 	// maxCoordinate keeps cuts from overflowing.
 	maxCoordinate = 0x1p100
-	// placedTogether is the number of cuts in one task.
-	placedTogether = 256
 )
 
 // tree is a union of boxes, made by halving the domain again and again. Any
@@ -96,15 +94,17 @@ func newTree(domain [][2]float64, t trap.Trap, region trap.Region) (*tree, error
 	return result, nil
 }
 
-// fill gives the rank 0 to a node that lies in the trap. It guesses how much of it does.
+// fill gives the rank 0 to a node that lies in the trap. If it lies there only in part, it guesses which share does, and else returns 0.
 func (t *tree) fill(at Node, box []interval.Interval) float32 {
 	p := t.pairOf(at)
 	share, whole := t.trap.Fill(t.region, box)
+	p.touches[at.side()] = whole || share > 0
 	if whole {
-		share, p.rank[at.side()] = 1, 0
+		p.rank[at.side()] = 0
+	} else if share > 0 {
+		return max(float32(share), math.SmallestNonzeroFloat32)
 	}
-	p.touches[at.side()] = share > 0
-	return float32(share)
+	return 0
 }
 
 // middle is where a side is cut. It lies in the side, and both halves end at it.
@@ -165,7 +165,7 @@ func (t *tree) linkAll(leaves *grid.Mask, axis int) error {
 	return nil
 }
 
-// place finds the middle of the k-th cut, and the shares of its halves that lie in the trap.
+// place finds the middle of the k-th cut, and fills its halves.
 // The cuts above it must be placed. It writes only to the cut's own pair.
 func (t *tree) place(k int, c *cursor) (shares [2]float32) {
 	p, lower := &t.pairs[k+1], Node(2*k+1)
@@ -190,9 +190,9 @@ func (t *tree) placeAll(pool parallel.Pool, note func(k int, shares [2]float32))
 		for end < len(t.cuts) && int(t.cuts[end]) <= 2*first {
 			end++
 		}
-		_ = pool.Quiet().Each(context.Background(), (end-first+placedTogether-1)/placedTogether, func(worker, task int) {
+		spread(pool, end-first, func(worker, from, to int) {
 			c := cursors(worker)
-			for k := first + task*placedTogether; k < min(first+(task+1)*placedTogether, end); k++ {
+			for k := first + from; k < first+to; k++ {
 				shares := t.place(k, c)
 				if note != nil {
 					note(k, shares)
@@ -203,6 +203,14 @@ func (t *tree) placeAll(pool parallel.Pool, note func(k int, shares [2]float32))
 			t.join(t.placed)
 		}
 	}
+}
+
+// spread shares out the stretches of a loop whose rounds are short.
+func spread(pool parallel.Pool, count int, stretch func(worker, from, to int)) {
+	const together = 512
+	_ = pool.Quiet().Each(context.Background(), (count+together-1)/together, func(worker, task int) {
+		stretch(worker, task*together, min((task+1)*together, count))
+	})
 }
 
 // join passes on the ranks of the k-th cut's halves, if both have one.

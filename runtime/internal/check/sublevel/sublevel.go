@@ -46,49 +46,56 @@ func Component(g grid.Grid, v []float64, seed grid.Index, level float64) (*Suble
 	return s, nil
 }
 
-// flood adds the component of a vertex, a run along the last axis at a time.
+// run is the vertices from first to before end, along the last axis.
+type run struct{ first, end int }
+
+// flood adds the component of a vertex, a run at a time.
 func (s *Sublevel) flood(seed int) error {
-	vertices, last := s.Vertices.Block, s.Grid.Dim-1
-	inner := vertices.Grow(-1, -1)
 	// Each edge is a step along the last axis, a step to another row, or both in the same sense.
-	corners := vertices.CornerOffsets()
-	rows := corners[1 : len(corners)/2]
-	below := s.below()
-	for pending := []int{seed}; len(pending) > 0; {
-		first := pending[len(pending)-1]
+	corners := s.Vertices.Block.CornerOffsets()
+	rows, below := corners[1:len(corners)/2], s.below()
+	first, err := s.addRun(seed, below)
+	for pending := []run{first}; len(pending) > 0 && err == nil; {
+		r := pending[len(pending)-1]
 		pending = pending[:len(pending)-1]
-		if s.Vertices.Bit(first) {
-			continue
-		}
-		index, end := vertices.Index(first), first+1
-		for ; index[last] > 0 && below.Bit(first-1); first-- {
-			index[last]--
-		}
-		for index[last]+end-first < s.Grid.Size[last] && below.Bit(end) {
-			end++
-		}
-		for vertex := first; vertex < end; vertex, index[last] = vertex+1, index[last]+1 {
-			if (vertex == first || vertex == end-1) && !inner.Contains(index) {
-				return fmt.Errorf("the set V ≤ %g reaches the boundary of its grid at %.6g", s.Level, s.Grid.Point(index))
-			}
-			if s.V[vertex] == s.Level {
-				return fmt.Errorf("the level %g is the value of V at the vertex %.6g, and must lie between values", s.Level, s.Grid.Point(index))
-			}
-			s.Vertices.SetBit(vertex)
-		}
 		for _, row := range rows {
-			for _, start := range [...]int{first + row, first - row - 1} {
-				for at, stop := start, start+end-first+1; at < stop; at += 64 {
+			for _, start := range [...]int{r.first + row, r.first - row - 1} {
+				for at, stop := start, start+r.end-r.first+1; at < stop && err == nil; {
 					fresh := below.Run(at, min(stop-at, 64)) &^ s.Vertices.Run(at, 64)
-					// One vertex stands for each run.
-					for fresh &^= fresh << 1; fresh != 0; fresh &= fresh - 1 {
-						pending = append(pending, at+bits.TrailingZeros64(fresh))
+					if fresh == 0 {
+						at += 64
+						continue
 					}
+					var next run
+					next, err = s.addRun(at+bits.TrailingZeros64(fresh), below)
+					pending, at = append(pending, next), next.end
 				}
 			}
 		}
 	}
-	return nil
+	return err
+}
+
+// addRun adds the longest run below the level through a vertex.
+func (s *Sublevel) addRun(vertex int, below *grid.Mask) (run, error) {
+	r, last := run{vertex, vertex + 1}, s.Grid.Dim-1
+	index, inner := s.Vertices.Block.Index(vertex), s.Vertices.Block.Grow(-1, -1)
+	for ; index[last] > 0 && below.Bit(r.first-1); r.first-- {
+		index[last]--
+	}
+	for index[last]+r.end-r.first < s.Grid.Size[last] && below.Bit(r.end) {
+		r.end++
+	}
+	for at := r.first; at < r.end; at, index[last] = at+1, index[last]+1 {
+		if (at == r.first || at == r.end-1) && !inner.Contains(index) {
+			return r, fmt.Errorf("the set V ≤ %g reaches the boundary of its grid at %.6g", s.Level, s.Grid.Point(index))
+		}
+		if s.V[at] == s.Level {
+			return r, fmt.Errorf("the level %g is the value of V at the vertex %.6g, and must lie between values", s.Level, s.Grid.Point(index))
+		}
+		s.Vertices.SetBit(at)
+	}
+	return r, nil
 }
 
 // below returns the vertices with V ≤ Level.

@@ -18,12 +18,21 @@ func (s *Sublevel) Volume(pool parallel.Pool) float64 {
 	const wordsTogether = 256
 	vertices, cut := s.Grid.Vertices(), s.Touched.Without(s.Inside)
 	paths, corners := grid.Paths(s.Grid.Dim), vertices.CornerOffsets()
+	// Each simplex is a set of a cell's corners.
+	simplices := make([]uint64, len(paths))
+	for i, path := range paths {
+		corner := 0
+		for _, axis := range path {
+			corner |= 1 << axis
+			simplices[i] |= 1 | 1<<corner
+		}
+	}
 	var shares atomic.Int64
 	_ = pool.Quiet().Each(context.Background(), (len(cut.Words)+wordsTogether-1)/wordsTogether, func(_, task int) {
 		sum := 0
 		for w := task * wordsTogether; w < min((task+1)*wordsTogether, len(cut.Words)); w++ {
 			for word := cut.Words[w]; word != 0; word &= word - 1 {
-				sum += s.cellShares(vertices.Offset(cut.Block.Index(64*w+bits.TrailingZeros64(word))), corners, paths)
+				sum += s.cellShares(vertices.Offset(cut.Block.Index(64*w+bits.TrailingZeros64(word))), corners, simplices)
 			}
 		}
 		shares.Add(int64(sum))
@@ -34,7 +43,7 @@ func (s *Sublevel) Volume(pool parallel.Pool) float64 {
 }
 
 // cellShares adds up the component's shares of the simplices of the cell with a lowest vertex.
-func (s *Sublevel) cellShares(lowest int, corners []int, paths [][]int) (sum int) {
+func (s *Sublevel) cellShares(lowest int, corners []int, simplices []uint64) (sum int) {
 	var values [1 << system.MaxGridDimension]float64
 	var member uint64
 	for i, corner := range corners {
@@ -42,14 +51,13 @@ func (s *Sublevel) cellShares(lowest int, corners []int, paths [][]int) (sum int
 		member |= s.Vertices.Run(lowest+corner, 1) << i
 	}
 	var below, above [system.MaxGridDimension + 1]float64
-	for _, path := range paths {
-		simplex, corner := uint64(1), 0
-		for _, axis := range path {
-			corner |= 1 << axis
-			simplex |= 1 << corner
-		}
+	for _, simplex := range simplices {
 		// All vertices of a simplex are neighbours, so if one is a member, so are all below the level.
 		if simplex&member == 0 {
+			continue
+		}
+		if simplex&^member == 0 {
+			sum += shareUnit
 			continue
 		}
 		low, high := 0, 0
