@@ -20,7 +20,8 @@ import (
 func sparsity(random *rand.Rand, n int, share float64) gridkernels.Sparsity {
 	s := gridkernels.Sparsity{Dim: n, Jacobian: make([]bool, n*n)}
 	for e := range s.Jacobian {
-		if s.Jacobian[e] = random.Float64() < share; s.Jacobian[e] && random.Float64() < share {
+		s.Jacobian[e] = random.Float64() < share
+		if s.Jacobian[e] && random.Float64() < share {
 			s.Partials = append(s.Partials, system.Partial{Component: e / n, Axes: []int{e % n, e % n}})
 		}
 	}

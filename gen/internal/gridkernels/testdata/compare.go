@@ -92,7 +92,8 @@ func compareRows(random *rand.Rand, layout system.TileLayout, kernel, reference 
 	}
 	passes, fails := 0.0, 100.0
 	for range 50 {
-		if k[layout.Margin()] = (passes + fails) / 2; reference(data[lane:], at, k, 1) != 0 {
+		k[layout.Margin()] = (passes + fails) / 2
+		if reference(data[lane:], at, k, 1) != 0 {
 			passes = k[layout.Margin()]
 		} else {
 			fails = k[layout.Margin()]

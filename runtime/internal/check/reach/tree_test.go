@@ -106,7 +106,8 @@ func (p *plan) node(b box) (node int) {
 			p.cut(node, axis)
 			continue
 		}
-		if node = lower; !inside(b, p.nodes[lower]) {
+		node = lower
+		if !inside(b, p.nodes[lower]) {
 			node++
 		}
 	}

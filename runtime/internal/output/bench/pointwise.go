@@ -44,7 +44,8 @@ func (s *Subject) bounds(_ context.Context, job pipeline.Job) (*Trial, error) {
 	boxes, out := s.boxes(1), make([]float64, len(s.sites)*width)
 	return s.atSites("cells", func(site int) {
 		row, smooth := out[site*width:][:width], false
-		if row[0], row[1], smooth = kernels.Bounds(boxes[site], row[2:]); !smooth {
+		row[0], row[1], smooth = kernels.Bounds(boxes[site], row[2:])
+		if !smooth {
 			row[0] = math.NaN()
 		}
 	}, func() outcome { return values{out, roundingTolerance} }), nil

@@ -61,7 +61,8 @@ func assemble(a *Envelope, m *mat.SymDense) *Envelope {
 	row := make([]float64, len(a.first))
 	for i := range row {
 		for j := range row {
-			if row[j] = m.At(j, i); j < a.first[i] || j > i {
+			row[j] = m.At(j, i)
+			if j < a.first[i] || j > i {
 				row[j] = math.NaN()
 			}
 		}

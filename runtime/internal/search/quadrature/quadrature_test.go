@@ -80,7 +80,8 @@ func TestAThoroughCorridorFillsTheBasinAndContractsInSimulation(t *testing.T) {
 		for range 10 {
 			before := length(s)
 			for range period {
-				if s = advance(s, step); !e.Cells.Has(grid.Index{e.Grid.Floor(0, s[0]), e.Grid.Floor(1, s[1])}) {
+				s = advance(s, step)
+				if !e.Cells.Has(grid.Index{e.Grid.Floor(0, s[0]), e.Grid.Floor(1, s[1])}) {
 					t.Fatalf("the solution from %v leaves the cells at %v", x, s[:2])
 				}
 			}

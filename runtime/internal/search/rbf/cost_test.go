@@ -20,7 +20,8 @@ func (p Problem) cost(metric bool) (bytes int, flops float64) {
 		return bandBytes(envelope), bandFlops(envelope)
 	}
 	// The exact count visits every block, which takes too long for a huge matrix.
-	if bytes = cholesky.EnvelopeBytes(envelope); bytes > 1<<34 {
+	bytes = cholesky.EnvelopeBytes(envelope)
+	if bytes > 1<<34 {
 		return bytes, bandFlops(envelope)
 	}
 	return bytes, cholesky.EnvelopeFlops(envelope)
