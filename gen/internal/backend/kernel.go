@@ -1,8 +1,8 @@
 // Package backend prints kernels as Go, AVX2 and AVX-512. A kernel is straight-line
 // arithmetic that runs in many lanes at once.
 //
-// The passes to vector code are listed in compile. Rows and Machine put the
-// results into their two kinds of frame.
+// The passes to vector code are listed in compile, and Rows puts the result into a
+// frame. Machine leaves those passes to the runtime.
 package backend
 
 import "math"
@@ -24,6 +24,8 @@ const (
 	div
 	mulAdd // a·b + c, rounded once
 	mulSub // c - a·b, rounded once
+	// looseMulAdd is a·b + c, which only Go may round twice. A Machine has it, and Rows do not.
+	looseMulAdd
 	sqrt
 	abs
 	larger
@@ -164,6 +166,14 @@ func (k *Kernel) Div(a, b *Value) *Value { return k.apply(div, a, b) }
 
 // MulAdd is a·b + c, rounded once.
 func (k *Kernel) MulAdd(a, b, c *Value) *Value { return k.apply(mulAdd, a, b, c) }
+
+// LooseMulAdd is MulAdd, but that Go rounds twice on processors for which it would have to emulate that. A nil c is zero.
+func (k *Kernel) LooseMulAdd(a, b, c *Value) *Value {
+	if c == nil {
+		return k.Mul(a, b)
+	}
+	return k.apply(looseMulAdd, a, b, c)
+}
 
 // MulSub is c - a·b, rounded once.
 func (k *Kernel) MulSub(a, b, c *Value) *Value { return k.apply(mulSub, a, b, c) }

@@ -86,6 +86,12 @@ func (p *goPrinter) expression(v *Value, precedence int) *jen.Statement {
 		return jen.Max(operand(0), operand(1))
 	case mulAdd:
 		return jen.Qual("math", "FMA").Call(operand(0), operand(1), operand(2))
+	case looseMulAdd:
+		sum := p.expression(v.operands[2], 1).Op("+").Add(p.expression(v.operands[0], 2)).Op("*").Add(p.expression(v.operands[1], 3))
+		if precedence > 1 {
+			return jen.Parens(sum)
+		}
+		return sum
 	case mulSub:
 		return jen.Qual("math", "FMA").Call(jen.Op("-").Add(p.expression(v.operands[0], 3)), operand(1), operand(2))
 	case choose:

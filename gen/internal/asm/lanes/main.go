@@ -1,4 +1,4 @@
-// Command lanes writes the primitives of the runtime's vector machine into the current folder.
+// Command lanes writes the primitives of package lanes into the current folder.
 package main
 
 import (
@@ -10,7 +10,7 @@ import (
 )
 
 func main() {
-	machine := backend.Machine{Width: 16, Kernels: slices.Concat(sums(), floats(), balls())}
+	machine := backend.Machine{Kernels: slices.Concat(sums(), floats(), balls())}
 	files, err := machine.Files("lanes")
 	if err != nil {
 		log.Fatal(err)

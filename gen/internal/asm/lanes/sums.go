@@ -11,14 +11,12 @@ import (
 const longestSum = 6
 
 // sumsOf defines a primitive for each number of terms, in order.
-//
-// The products are not fused. Loads limit the vector code either way, and Go is much faster without.
-func sumsOf(name, result string, term func(p *primitive, i int) *value, finish func(p *primitive, sum *value) *value) (kernels []*backend.Kernel) {
+func sumsOf(name, result string, addTerm func(p *primitive, sum *value, i int) *value, finish func(p *primitive, sum *value) *value) (kernels []*backend.Kernel) {
 	for count := 1; count <= longestSum; count++ {
 		kernels = append(kernels, define(fmt.Sprint(name, count), "stores "+result+".", func(p *primitive) {
 			var sum *value
 			for i := range count {
-				sum = p.Add(sum, term(p, i+1))
+				sum = addTerm(p, sum, i+1)
 			}
 			p.output(finish(p, sum))
 		}))
@@ -26,16 +24,18 @@ func sumsOf(name, result string, term func(p *primitive, i int) *value, finish f
 	return kernels
 }
 
-func product(p *primitive, i int) *value {
-	return p.Mul(p.input(fmt.Sprint("x", i)), p.input(fmt.Sprint("y", i)))
+func product(p *primitive, sum *value, i int) *value {
+	return p.LooseMulAdd(p.input(fmt.Sprint("x", i)), p.input(fmt.Sprint("y", i)), sum)
 }
 
-func magnitude(p *primitive, i int) *value { return p.Abs(p.input(fmt.Sprint("x", i))) }
+func magnitude(p *primitive, sum *value, i int) *value {
+	return p.Add(sum, p.Abs(p.input(fmt.Sprint("x", i))))
+}
 
 // raise makes a rounded sum of terms that are not negative an upper bound. No term
 // is rounded more than longestSum+2 times, which 16u repays, and Tiny repays underflow.
 func raise(p *primitive, sum *value) *value {
-	return p.Add(p.Times(1+0x1p-49, sum), p.Literal(elementary.Tiny))
+	return p.LooseMulAdd(sum, p.Literal(1+0x1p-49), p.Literal(elementary.Tiny))
 }
 
 func sums() (kernels []*backend.Kernel) {

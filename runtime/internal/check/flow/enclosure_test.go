@@ -321,7 +321,7 @@ func TestNoStepOutlastsItsSolution(t *testing.T) {
 func TestLanesAndInstructionSetsGiveTheSameBits(t *testing.T) {
 	t.Parallel()
 	m := setting.Of(t, []string{"y - x/(2 + cos(y))", "tanh(x) - k*y - sat(2*x + y) + 0.1*log(2 + x^2)*atan(exp(y))"}, -2, 2, "k = [1, 1.01]").Model
-	var want [][]interval.Ball
+	wanted := map[bool][][]interval.Ball{}
 	for level, isa := range slices.Concat([]system.ISA{system.Portable}, parallel.Levels()) {
 		w, lane := watch(m.Using(false, isa), pilot.Flow(m)), 5*level%flow.Width
 		// What a lane and its neighbours have carried leaves no trace.
@@ -336,8 +336,9 @@ func TestLanesAndInstructionSetsGiveTheSameBits(t *testing.T) {
 				got = append(got, slices.Clone(w.Set(lane).Hull()))
 			}
 		}
-		if level == 0 {
-			want = got
+		want, seen := wanted[fixture.Fuses(isa)]
+		if !seen {
+			want, wanted[fixture.Fuses(isa)] = got, got
 		}
 		if len(got) < 15 || !slices.EqualFunc(got, want, slices.Equal) {
 			t.Errorf("%v gives the sets %v, want %v", isa, got, want)

@@ -46,6 +46,9 @@ func (p *Stepper) NewFleet() *Fleet {
 	return f
 }
 
+// Refusal says why the fleet runs portable code in place of the model's instruction set, or is nil.
+func (f *Fleet) Refusal() error { return f.machine.Refusal() }
+
 // Start puts a box into a lane.
 func (f *Fleet) Start(lane int, box []interval.Interval) {
 	for i := range f.terms {

@@ -12,6 +12,6 @@ func Size(m *model.Model) int {
 
 // Reserve refuses a model whose step could not be built within the pool's memory.
 func Reserve(pool parallel.Pool, m *model.Model) error {
-	const bytesPerSize = 450
+	const bytesPerSize = 700
 	return pool.Reserve("the program of a flow step", bytesPerSize*Size(m), "raise --memory-limit")
 }

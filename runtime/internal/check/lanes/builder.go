@@ -1,8 +1,8 @@
 // Package lanes computes with floats and balls in many lanes at once.
 //
-// A Builder states straight-line code, Compile turns it into a Program, and a
-// Machine runs that with a few fixed vector primitives. Every instruction set
-// gives the same bits, but for those of a NaN.
+// A Builder states straight-line code in a few fixed primitives, Compile turns it into a
+// Program, and a Machine runs that as machine code or in portable Go. All give the same bits, but
+// for those of a NaN, and but that Go for x86 rounds each product of a sum unless GOAMD64 is v3.
 //
 // A ball is invalid if a part of it is NaN or infinite. Every operation on an
 // invalid ball gives an invalid one, unless it is dropped as the program is built:
@@ -16,11 +16,12 @@ import (
 	"math"
 	"slices"
 
+	"example.com/contragen/runtime/internal/check/native"
 	"example.com/contragen/runtime/interval"
 )
 
 // Width is the number of lanes.
-const Width = 16
+const Width = native.Width
 
 // Float names a float in each lane of one Builder's programs. The zero value is the constant 0.
 type Float struct{ id int32 }
@@ -72,8 +73,8 @@ func (in instruction) results(yield func(Float) bool) {
 }
 
 // Builder collects instructions, and makes none twice. They run in about the order in which
-// they are made. Planes of 128 bytes are reused once their values are dead, so an order
-// that keeps few values alive stays in the cache.
+// they are made. Registers and planes are reused once their values are dead, so an order
+// that keeps few values alive is the fastest.
 type Builder struct {
 	origins      []origin
 	instructions []instruction

@@ -7,16 +7,18 @@ import (
 	"testing"
 
 	"example.com/contragen/runtime/internal/check/lanes"
+	"example.com/contragen/runtime/internal/fixture"
 	"example.com/contragen/runtime/internal/support/parallel"
 	"example.com/contragen/runtime/interval"
 	"example.com/contragen/runtime/system"
 )
 
-// evaluator runs a program on every instruction set, and requires the same bits of all.
+// evaluator runs a program on every instruction set, and requires the same bits of all that round alike.
 type evaluator struct {
 	t               *testing.T
 	inputs, outputs []lanes.Ball
 	machines        []*lanes.Machine
+	sums            bool
 }
 
 func newEvaluator(t *testing.T, inputs int, build func(b *lanes.Builder, x []lanes.Ball) []lanes.Ball) *evaluator {
@@ -27,8 +29,13 @@ func newEvaluator(t *testing.T, inputs int, build func(b *lanes.Builder, x []lan
 	e.outputs = build(b, e.inputs)
 	program := b.Compile(lanes.Parts(e.outputs...)...)
 	for _, isa := range parallel.Levels() {
-		e.machines = append(e.machines, program.NewMachine(isa))
+		m := program.NewMachine(isa)
+		if m.Refusal() != nil {
+			t.Fatal(m.Refusal())
+		}
+		e.machines = append(e.machines, m)
 	}
+	e.sums = program.Sums()
 	return e
 }
 
@@ -36,25 +43,25 @@ func same(x, y float64) bool {
 	return math.Float64bits(x) == math.Float64bits(y) || math.IsNaN(x) && math.IsNaN(y)
 }
 
-// at uses one lane. The others keep what earlier calls left in them.
-func (e *evaluator) at(lane int, x ...interval.Ball) (y []interval.Ball) {
+// at uses one lane. The others keep what earlier calls left in them. The instruction sets take turns in giving the result.
+func (e *evaluator) at(turn int, x ...interval.Ball) []interval.Ball {
 	e.t.Helper()
-	lane %= lanes.Width
+	lane, ys := turn%lanes.Width, make([][]interval.Ball, len(e.machines))
 	for level, m := range e.machines {
 		for i, input := range e.inputs {
 			m.SetBall(input, lane, x[i])
 		}
 		m.Run()
+		alike := level > 0 && (!e.sums || fixture.Fuses(system.ISA(level-1)))
 		for i, output := range e.outputs {
 			got := m.Ball(output, lane)
-			if level == 0 {
-				y = append(y, got)
-			} else if !same(got.Mid, y[i].Mid) || !same(got.Rad, y[i].Rad) {
-				e.t.Fatalf("output %d at %x is %x with %v, and %x in Go", i, x, got, system.ISA(level), y[i])
+			if alike && (!same(got.Mid, ys[level-1][i].Mid) || !same(got.Rad, ys[level-1][i].Rad)) {
+				e.t.Fatalf("output %d at %x is %x with %v, and %x one level below", i, x, got, system.ISA(level), ys[level-1][i])
 			}
+			ys[level] = append(ys[level], got)
 		}
 	}
-	return y
+	return ys[turn%len(ys)]
 }
 
 func exact(x float64) *big.Float { return new(big.Float).SetPrec(4400).SetFloat64(x) }
@@ -173,7 +180,7 @@ func TestFloatsAreThoseOfGo(t *testing.T) {
 		x, y := in[0].Mid, in[0].Rad
 		for _, z := range []lanes.Float{
 			b.Add(x, y), b.Sub(x, y), b.Mul(x, y), b.Div(x, y), b.Neg(x), b.Abs(b.Neg(x)), b.Sqrt(x), b.Min(x, y), b.Max(x, y),
-			b.Less(x, y), b.Select(x, y, b.Const(7)), b.Dot([]lanes.Float{x, b.Neg(y), x}, []lanes.Float{y, y, b.Const(3)}), b.Sum(x, b.Neg(y)),
+			b.Less(x, y), b.Select(x, y, b.Const(7)), b.Sum(x, b.Neg(y)),
 		} {
 			out = append(out, lanes.Ball{Mid: z})
 		}
@@ -187,7 +194,7 @@ func TestFloatsAreThoseOfGo(t *testing.T) {
 			}
 			want := []float64{
 				x + y, x - y, x * y, x / y, -x, math.Abs(x), math.Sqrt(x), min(x, y), max(x, y),
-				choose(x < y, 1, 0), choose(x > 0, y, 7), float64(x*y) - float64(y*y) + float64(x*3), x - y,
+				choose(x < y, 1, 0), choose(x > 0, y, 7), x - y,
 			}
 			for k, got := range e.at(i+j, interval.Ball{Mid: x, Rad: y}) {
 				if got.Mid != want[k] && !same(got.Mid, want[k]) {
@@ -201,11 +208,11 @@ func TestFloatsAreThoseOfGo(t *testing.T) {
 // Random programs reuse planes in every pattern. Small integers keep their arithmetic exact.
 func TestPlanesAreReusedSafely(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 3))
-	for trial := range 100 {
+	for trial := range 30 {
 		var want []float64
 		e := newEvaluator(t, 1, func(b *lanes.Builder, in []lanes.Ball) (out []lanes.Ball) {
 			floats, numbers := lanes.Parts(in...), []float64{3, -2}
-			for len(floats) < 400 {
+			for len(floats) < 3000 {
 				i, j := len(floats)-1-random.IntN(min(len(floats), 9)), random.IntN(len(floats))
 				z, number := b.Sum(floats[i], b.Neg(floats[j]), b.Const(1)), numbers[i]-numbers[j]+1
 				if math.Abs(number) > 1e6 || random.IntN(3) == 0 {
@@ -216,8 +223,8 @@ func TestPlanesAreReusedSafely(t *testing.T) {
 					out, want = append(out, lanes.Ball{Mid: z}), append(want, number)
 				}
 			}
-			want = append(want, numbers[399])
-			return append(out, lanes.Ball{Mid: floats[399]})
+			want = append(want, numbers[len(numbers)-1])
+			return append(out, lanes.Ball{Mid: floats[len(floats)-1]})
 		})
 		for i, got := range e.at(trial, interval.Ball{Mid: 3, Rad: -2}) {
 			if got.Mid != want[i] {

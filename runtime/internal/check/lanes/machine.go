@@ -10,29 +10,24 @@ import (
 // Machine runs a Program. One serves one goroutine.
 type Machine struct {
 	program *Program
-	isa     system.ISA
-	// planes ends with room for spilled registers.
+	executable
 	planes [][Width]float64
-}
-
-// memory is the first plane.
-type memory struct{ start unsafe.Pointer }
-
-// plane checks no bounds, like the vector code: every offset comes from Compile.
-func (m memory) plane(offset uint32) *[Width]float64 {
-	return (*[Width]float64)(unsafe.Add(m.start, offset))
 }
 
 // NewMachine returns a machine whose inputs are 0. The processor must have the instruction set.
 func (p *Program) NewMachine(isa system.ISA) *Machine {
-	planes := alignedPlanes(p.Planes() + spillBytes/planeBytes)
-	for i, value := range p.constants {
+	m := &Machine{program: p, executable: p.executables[isa]()}
+	m.planes = alignedPlanes(len(m.start))
+	for i, value := range m.start {
 		for lane := range Width {
-			planes[i][lane] = value
+			m.planes[i][lane] = value
 		}
 	}
-	return &Machine{program: p, isa: isa, planes: planes}
+	return m
 }
+
+// Refusal says why the machine runs portable code in place of the instruction set that was asked for, or is nil.
+func (m *Machine) Refusal() error { return m.refusal }
 
 // alignedPlanes starts at a multiple of a plane's size, as the vector primitives need.
 func alignedPlanes(count int) [][Width]float64 {
@@ -62,28 +57,19 @@ func (m *Machine) SetBall(x Ball, lane int, value interval.Ball) {
 
 // Save returns the inputs of one lane, which are all that its next runs depend on.
 func (m *Machine) Save(lane int) []float64 {
-	saved := make([]float64, len(m.program.inputs))
-	for i, slot := range m.program.inputs {
-		saved[i] = m.planes[slot][lane]
+	saved := make([]float64, m.program.inputs)
+	for i := range saved {
+		saved[i] = m.planes[i][lane]
 	}
 	return saved
 }
 
 // Restore puts into a lane what Save gave, on any machine of the same program.
 func (m *Machine) Restore(lane int, saved []float64) {
-	for i, slot := range m.program.inputs {
-		m.planes[slot][lane] = saved[i]
+	for i, value := range saved[:m.program.inputs] {
+		m.planes[i][lane] = value
 	}
 }
 
 // Run computes the outputs from the inputs, and then makes the assignments.
-func (m *Machine) Run() { m.run() }
-
-func (m *Machine) runPortable() {
-	for code := m.program.code; opcode(code[0]) != opStop; {
-		p := &primitives[opcode(code[0])]
-		end := 1 + int(code[0]/oneRecord)*(p.inputs+p.outputs)
-		p.run(memory{unsafe.Pointer(&m.planes[0])}, code[1:end])
-		code = code[end:]
-	}
-}
+func (m *Machine) Run() { m.run(m.planes) }

@@ -4,7 +4,6 @@ package lanes
 
 import "math"
 
-const spillBytes = 1024
 const (
 	opStop opcode = iota
 	opDot1
@@ -54,58 +53,61 @@ const (
 )
 
 var primitives = [...]primitive{
-	opDot1:       {inputs: 2, outputs: 1, flops: 1, run: runDot1},
-	opDot2:       {inputs: 4, outputs: 1, flops: 3, run: runDot2},
-	opDot3:       {inputs: 6, outputs: 1, flops: 5, run: runDot3},
-	opDot4:       {inputs: 8, outputs: 1, flops: 7, run: runDot4},
-	opDot5:       {inputs: 10, outputs: 1, flops: 9, run: runDot5},
-	opDot6:       {inputs: 12, outputs: 1, flops: 11, run: runDot6},
-	opUpperDot1:  {inputs: 2, outputs: 1, flops: 3, run: runUpperDot1},
-	opUpperDot2:  {inputs: 4, outputs: 1, flops: 5, run: runUpperDot2},
-	opUpperDot3:  {inputs: 6, outputs: 1, flops: 7, run: runUpperDot3},
-	opUpperDot4:  {inputs: 8, outputs: 1, flops: 9, run: runUpperDot4},
-	opUpperDot5:  {inputs: 10, outputs: 1, flops: 11, run: runUpperDot5},
-	opUpperDot6:  {inputs: 12, outputs: 1, flops: 13, run: runUpperDot6},
-	opUpperSum1:  {inputs: 1, outputs: 1, flops: 2, run: runUpperSum1},
-	opUpperSum2:  {inputs: 2, outputs: 1, flops: 3, run: runUpperSum2},
-	opUpperSum3:  {inputs: 3, outputs: 1, flops: 4, run: runUpperSum3},
-	opUpperSum4:  {inputs: 4, outputs: 1, flops: 5, run: runUpperSum4},
-	opUpperSum5:  {inputs: 5, outputs: 1, flops: 6, run: runUpperSum5},
-	opUpperSum6:  {inputs: 6, outputs: 1, flops: 7, run: runUpperSum6},
-	opCopy:       {inputs: 1, outputs: 1, flops: 0, run: runCopy},
-	opNeg:        {inputs: 1, outputs: 1, flops: 0, run: runNeg},
-	opAbs:        {inputs: 1, outputs: 1, flops: 0, run: runAbs},
-	opSqrt:       {inputs: 1, outputs: 1, flops: 1, run: runSqrt},
-	opAdd:        {inputs: 2, outputs: 1, flops: 1, run: runAdd},
-	opSub:        {inputs: 2, outputs: 1, flops: 1, run: runSub},
-	opDiv:        {inputs: 2, outputs: 1, flops: 1, run: runDiv},
-	opMin:        {inputs: 2, outputs: 1, flops: 0, run: runMin},
-	opMax:        {inputs: 2, outputs: 1, flops: 0, run: runMax},
-	opLess:       {inputs: 2, outputs: 1, flops: 0, run: runLess},
-	opSelect:     {inputs: 3, outputs: 1, flops: 0, run: runSelect},
-	opExp:        {inputs: 1, outputs: 1, flops: 34, run: runExp},
-	opLog:        {inputs: 1, outputs: 1, flops: 35, run: runLog},
-	opTanh:       {inputs: 1, outputs: 1, flops: 38, run: runTanh},
-	opAtan:       {inputs: 1, outputs: 1, flops: 46, run: runAtan},
-	opSine:       {inputs: 2, outputs: 1, flops: 32, run: runSine},
-	opValid:      {inputs: 2, outputs: 1, flops: 3, run: runValid},
-	opEnds:       {inputs: 2, outputs: 2, flops: 11, run: runEnds},
-	opBallAdd:    {inputs: 4, outputs: 2, flops: 6, run: runBallAdd},
-	opBallSub:    {inputs: 4, outputs: 2, flops: 6, run: runBallSub},
-	opBallMul:    {inputs: 4, outputs: 2, flops: 9, run: runBallMul},
-	opHull:       {inputs: 2, outputs: 2, flops: 6, run: runHull},
-	opSpan:       {inputs: 2, outputs: 2, flops: 10, run: runSpan},
-	opSquare:     {inputs: 2, outputs: 2, flops: 14, run: runSquare},
-	opReciprocal: {inputs: 2, outputs: 2, flops: 16, run: runReciprocal},
-	opWave:       {inputs: 5, outputs: 2, flops: 26, run: runWave},
+	opDot1:       {inputs: 2, outputs: 1, flops: 1, run: runDot1, emit: emitDot1},
+	opDot2:       {inputs: 4, outputs: 1, flops: 3, run: runDot2, emit: emitDot2},
+	opDot3:       {inputs: 6, outputs: 1, flops: 5, run: runDot3, emit: emitDot3},
+	opDot4:       {inputs: 8, outputs: 1, flops: 7, run: runDot4, emit: emitDot4},
+	opDot5:       {inputs: 10, outputs: 1, flops: 9, run: runDot5, emit: emitDot5},
+	opDot6:       {inputs: 12, outputs: 1, flops: 11, run: runDot6, emit: emitDot6},
+	opUpperDot1:  {inputs: 2, outputs: 1, flops: 3, run: runUpperDot1, emit: emitUpperDot1},
+	opUpperDot2:  {inputs: 4, outputs: 1, flops: 5, run: runUpperDot2, emit: emitUpperDot2},
+	opUpperDot3:  {inputs: 6, outputs: 1, flops: 7, run: runUpperDot3, emit: emitUpperDot3},
+	opUpperDot4:  {inputs: 8, outputs: 1, flops: 9, run: runUpperDot4, emit: emitUpperDot4},
+	opUpperDot5:  {inputs: 10, outputs: 1, flops: 11, run: runUpperDot5, emit: emitUpperDot5},
+	opUpperDot6:  {inputs: 12, outputs: 1, flops: 13, run: runUpperDot6, emit: emitUpperDot6},
+	opUpperSum1:  {inputs: 1, outputs: 1, flops: 2, run: runUpperSum1, emit: emitUpperSum1},
+	opUpperSum2:  {inputs: 2, outputs: 1, flops: 3, run: runUpperSum2, emit: emitUpperSum2},
+	opUpperSum3:  {inputs: 3, outputs: 1, flops: 4, run: runUpperSum3, emit: emitUpperSum3},
+	opUpperSum4:  {inputs: 4, outputs: 1, flops: 5, run: runUpperSum4, emit: emitUpperSum4},
+	opUpperSum5:  {inputs: 5, outputs: 1, flops: 6, run: runUpperSum5, emit: emitUpperSum5},
+	opUpperSum6:  {inputs: 6, outputs: 1, flops: 7, run: runUpperSum6, emit: emitUpperSum6},
+	opCopy:       {inputs: 1, outputs: 1, flops: 0, run: runCopy, emit: emitCopy},
+	opNeg:        {inputs: 1, outputs: 1, flops: 0, run: runNeg, emit: emitNeg},
+	opAbs:        {inputs: 1, outputs: 1, flops: 0, run: runAbs, emit: emitAbs},
+	opSqrt:       {inputs: 1, outputs: 1, flops: 1, run: runSqrt, emit: emitSqrt},
+	opAdd:        {inputs: 2, outputs: 1, flops: 1, run: runAdd, emit: emitAdd},
+	opSub:        {inputs: 2, outputs: 1, flops: 1, run: runSub, emit: emitSub},
+	opDiv:        {inputs: 2, outputs: 1, flops: 1, run: runDiv, emit: emitDiv},
+	opMin:        {inputs: 2, outputs: 1, flops: 0, run: runMin, emit: emitMin},
+	opMax:        {inputs: 2, outputs: 1, flops: 0, run: runMax, emit: emitMax},
+	opLess:       {inputs: 2, outputs: 1, flops: 0, run: runLess, emit: emitLess},
+	opSelect:     {inputs: 3, outputs: 1, flops: 0, run: runSelect, emit: emitSelect},
+	opExp:        {inputs: 1, outputs: 1, flops: 34, run: runExp, emit: emitExp},
+	opLog:        {inputs: 1, outputs: 1, flops: 35, run: runLog, emit: emitLog},
+	opTanh:       {inputs: 1, outputs: 1, flops: 38, run: runTanh, emit: emitTanh},
+	opAtan:       {inputs: 1, outputs: 1, flops: 46, run: runAtan, emit: emitAtan},
+	opSine:       {inputs: 2, outputs: 1, flops: 32, run: runSine, emit: emitSine},
+	opValid:      {inputs: 2, outputs: 1, flops: 3, run: runValid, emit: emitValid},
+	opEnds:       {inputs: 2, outputs: 2, flops: 11, run: runEnds, emit: emitEnds},
+	opBallAdd:    {inputs: 4, outputs: 2, flops: 6, run: runBallAdd, emit: emitBallAdd},
+	opBallSub:    {inputs: 4, outputs: 2, flops: 6, run: runBallSub, emit: emitBallSub},
+	opBallMul:    {inputs: 4, outputs: 2, flops: 9, run: runBallMul, emit: emitBallMul},
+	opHull:       {inputs: 2, outputs: 2, flops: 6, run: runHull, emit: emitHull},
+	opSpan:       {inputs: 2, outputs: 2, flops: 10, run: runSpan, emit: emitSpan},
+	opSquare:     {inputs: 2, outputs: 2, flops: 14, run: runSquare, emit: emitSquare},
+	opReciprocal: {inputs: 2, outputs: 2, flops: 16, run: runReciprocal, emit: emitReciprocal},
+	opWave:       {inputs: 5, outputs: 2, flops: 26, run: runWave, emit: emitWave},
 }
 
 // runDot1 stores Σ xy.
 func runDot1(m memory, code []uint32) {
 	for ; len(code) >= 3; code = code[3:] {
 		row0, row1, row2 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2])
-		for lane := range Width {
+		for lane := 0; lane <= Width-4; lane += 4 {
 			row2[lane] = float64(row0[lane] * row1[lane])
+			row2[lane+1] = float64(row0[lane+1] * row1[lane+1])
+			row2[lane+2] = float64(row0[lane+2] * row1[lane+2])
+			row2[lane+3] = float64(row0[lane+3] * row1[lane+3])
 		}
 	}
 }
@@ -114,8 +116,11 @@ func runDot1(m memory, code []uint32) {
 func runDot2(m memory, code []uint32) {
 	for ; len(code) >= 5; code = code[5:] {
 		row0, row1, row2, row3, row4 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3]), m.plane(code[4])
-		for lane := range Width {
-			row4[lane] = float64(row0[lane]*row1[lane]) + float64(row2[lane]*row3[lane])
+		for lane := 0; lane <= Width-4; lane += 4 {
+			row4[lane] = float64(row0[lane]*row1[lane]) + row2[lane]*row3[lane]
+			row4[lane+1] = float64(row0[lane+1]*row1[lane+1]) + row2[lane+1]*row3[lane+1]
+			row4[lane+2] = float64(row0[lane+2]*row1[lane+2]) + row2[lane+2]*row3[lane+2]
+			row4[lane+3] = float64(row0[lane+3]*row1[lane+3]) + row2[lane+3]*row3[lane+3]
 		}
 	}
 }
@@ -124,8 +129,11 @@ func runDot2(m memory, code []uint32) {
 func runDot3(m memory, code []uint32) {
 	for ; len(code) >= 7; code = code[7:] {
 		row0, row1, row2, row3, row4, row5, row6 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3]), m.plane(code[4]), m.plane(code[5]), m.plane(code[6])
-		for lane := range Width {
-			row6[lane] = float64(row0[lane]*row1[lane]) + float64(row2[lane]*row3[lane]) + float64(row4[lane]*row5[lane])
+		for lane := 0; lane <= Width-4; lane += 4 {
+			row6[lane] = float64(row0[lane]*row1[lane]) + row2[lane]*row3[lane] + row4[lane]*row5[lane]
+			row6[lane+1] = float64(row0[lane+1]*row1[lane+1]) + row2[lane+1]*row3[lane+1] + row4[lane+1]*row5[lane+1]
+			row6[lane+2] = float64(row0[lane+2]*row1[lane+2]) + row2[lane+2]*row3[lane+2] + row4[lane+2]*row5[lane+2]
+			row6[lane+3] = float64(row0[lane+3]*row1[lane+3]) + row2[lane+3]*row3[lane+3] + row4[lane+3]*row5[lane+3]
 		}
 	}
 }
@@ -134,8 +142,11 @@ func runDot3(m memory, code []uint32) {
 func runDot4(m memory, code []uint32) {
 	for ; len(code) >= 9; code = code[9:] {
 		row0, row1, row2, row3, row4, row5, row6, row7, row8 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3]), m.plane(code[4]), m.plane(code[5]), m.plane(code[6]), m.plane(code[7]), m.plane(code[8])
-		for lane := range Width {
-			row8[lane] = float64(row0[lane]*row1[lane]) + float64(row2[lane]*row3[lane]) + float64(row4[lane]*row5[lane]) + float64(row6[lane]*row7[lane])
+		for lane := 0; lane <= Width-4; lane += 4 {
+			row8[lane] = float64(row0[lane]*row1[lane]) + row2[lane]*row3[lane] + row4[lane]*row5[lane] + row6[lane]*row7[lane]
+			row8[lane+1] = float64(row0[lane+1]*row1[lane+1]) + row2[lane+1]*row3[lane+1] + row4[lane+1]*row5[lane+1] + row6[lane+1]*row7[lane+1]
+			row8[lane+2] = float64(row0[lane+2]*row1[lane+2]) + row2[lane+2]*row3[lane+2] + row4[lane+2]*row5[lane+2] + row6[lane+2]*row7[lane+2]
+			row8[lane+3] = float64(row0[lane+3]*row1[lane+3]) + row2[lane+3]*row3[lane+3] + row4[lane+3]*row5[lane+3] + row6[lane+3]*row7[lane+3]
 		}
 	}
 }
@@ -144,8 +155,11 @@ func runDot4(m memory, code []uint32) {
 func runDot5(m memory, code []uint32) {
 	for ; len(code) >= 11; code = code[11:] {
 		row0, row1, row2, row3, row4, row5, row6, row7, row8, row9, row10 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3]), m.plane(code[4]), m.plane(code[5]), m.plane(code[6]), m.plane(code[7]), m.plane(code[8]), m.plane(code[9]), m.plane(code[10])
-		for lane := range Width {
-			row10[lane] = float64(row0[lane]*row1[lane]) + float64(row2[lane]*row3[lane]) + float64(row4[lane]*row5[lane]) + float64(row6[lane]*row7[lane]) + float64(row8[lane]*row9[lane])
+		for lane := 0; lane <= Width-4; lane += 4 {
+			row10[lane] = float64(row0[lane]*row1[lane]) + row2[lane]*row3[lane] + row4[lane]*row5[lane] + row6[lane]*row7[lane] + row8[lane]*row9[lane]
+			row10[lane+1] = float64(row0[lane+1]*row1[lane+1]) + row2[lane+1]*row3[lane+1] + row4[lane+1]*row5[lane+1] + row6[lane+1]*row7[lane+1] + row8[lane+1]*row9[lane+1]
+			row10[lane+2] = float64(row0[lane+2]*row1[lane+2]) + row2[lane+2]*row3[lane+2] + row4[lane+2]*row5[lane+2] + row6[lane+2]*row7[lane+2] + row8[lane+2]*row9[lane+2]
+			row10[lane+3] = float64(row0[lane+3]*row1[lane+3]) + row2[lane+3]*row3[lane+3] + row4[lane+3]*row5[lane+3] + row6[lane+3]*row7[lane+3] + row8[lane+3]*row9[lane+3]
 		}
 	}
 }
@@ -154,8 +168,11 @@ func runDot5(m memory, code []uint32) {
 func runDot6(m memory, code []uint32) {
 	for ; len(code) >= 13; code = code[13:] {
 		row0, row1, row2, row3, row4, row5, row6, row7, row8, row9, row10, row11, row12 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3]), m.plane(code[4]), m.plane(code[5]), m.plane(code[6]), m.plane(code[7]), m.plane(code[8]), m.plane(code[9]), m.plane(code[10]), m.plane(code[11]), m.plane(code[12])
-		for lane := range Width {
-			row12[lane] = float64(row0[lane]*row1[lane]) + float64(row2[lane]*row3[lane]) + float64(row4[lane]*row5[lane]) + float64(row6[lane]*row7[lane]) + float64(row8[lane]*row9[lane]) + float64(row10[lane]*row11[lane])
+		for lane := 0; lane <= Width-4; lane += 4 {
+			row12[lane] = float64(row0[lane]*row1[lane]) + row2[lane]*row3[lane] + row4[lane]*row5[lane] + row6[lane]*row7[lane] + row8[lane]*row9[lane] + row10[lane]*row11[lane]
+			row12[lane+1] = float64(row0[lane+1]*row1[lane+1]) + row2[lane+1]*row3[lane+1] + row4[lane+1]*row5[lane+1] + row6[lane+1]*row7[lane+1] + row8[lane+1]*row9[lane+1] + row10[lane+1]*row11[lane+1]
+			row12[lane+2] = float64(row0[lane+2]*row1[lane+2]) + row2[lane+2]*row3[lane+2] + row4[lane+2]*row5[lane+2] + row6[lane+2]*row7[lane+2] + row8[lane+2]*row9[lane+2] + row10[lane+2]*row11[lane+2]
+			row12[lane+3] = float64(row0[lane+3]*row1[lane+3]) + row2[lane+3]*row3[lane+3] + row4[lane+3]*row5[lane+3] + row6[lane+3]*row7[lane+3] + row8[lane+3]*row9[lane+3] + row10[lane+3]*row11[lane+3]
 		}
 	}
 }
@@ -164,8 +181,11 @@ func runDot6(m memory, code []uint32) {
 func runUpperDot1(m memory, code []uint32) {
 	for ; len(code) >= 3; code = code[3:] {
 		row0, row1, row2 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2])
-		for lane := range Width {
-			row2[lane] = float64(1.0000000000000018*float64(row0[lane]*row1[lane])) + 0x1p-500
+		for lane := 0; lane <= Width-4; lane += 4 {
+			row2[lane] = 0x1p-500 + float64(row0[lane]*row1[lane])*1.0000000000000018
+			row2[lane+1] = 0x1p-500 + float64(row0[lane+1]*row1[lane+1])*1.0000000000000018
+			row2[lane+2] = 0x1p-500 + float64(row0[lane+2]*row1[lane+2])*1.0000000000000018
+			row2[lane+3] = 0x1p-500 + float64(row0[lane+3]*row1[lane+3])*1.0000000000000018
 		}
 	}
 }
@@ -174,8 +194,11 @@ func runUpperDot1(m memory, code []uint32) {
 func runUpperDot2(m memory, code []uint32) {
 	for ; len(code) >= 5; code = code[5:] {
 		row0, row1, row2, row3, row4 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3]), m.plane(code[4])
-		for lane := range Width {
-			row4[lane] = float64(1.0000000000000018*(float64(row0[lane]*row1[lane])+float64(row2[lane]*row3[lane]))) + 0x1p-500
+		for lane := 0; lane <= Width-4; lane += 4 {
+			row4[lane] = 0x1p-500 + (float64(row0[lane]*row1[lane])+row2[lane]*row3[lane])*1.0000000000000018
+			row4[lane+1] = 0x1p-500 + (float64(row0[lane+1]*row1[lane+1])+row2[lane+1]*row3[lane+1])*1.0000000000000018
+			row4[lane+2] = 0x1p-500 + (float64(row0[lane+2]*row1[lane+2])+row2[lane+2]*row3[lane+2])*1.0000000000000018
+			row4[lane+3] = 0x1p-500 + (float64(row0[lane+3]*row1[lane+3])+row2[lane+3]*row3[lane+3])*1.0000000000000018
 		}
 	}
 }
@@ -184,8 +207,11 @@ func runUpperDot2(m memory, code []uint32) {
 func runUpperDot3(m memory, code []uint32) {
 	for ; len(code) >= 7; code = code[7:] {
 		row0, row1, row2, row3, row4, row5, row6 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3]), m.plane(code[4]), m.plane(code[5]), m.plane(code[6])
-		for lane := range Width {
-			row6[lane] = float64(1.0000000000000018*(float64(row0[lane]*row1[lane])+float64(row2[lane]*row3[lane])+float64(row4[lane]*row5[lane]))) + 0x1p-500
+		for lane := 0; lane <= Width-4; lane += 4 {
+			row6[lane] = 0x1p-500 + (float64(row0[lane]*row1[lane])+row2[lane]*row3[lane]+row4[lane]*row5[lane])*1.0000000000000018
+			row6[lane+1] = 0x1p-500 + (float64(row0[lane+1]*row1[lane+1])+row2[lane+1]*row3[lane+1]+row4[lane+1]*row5[lane+1])*1.0000000000000018
+			row6[lane+2] = 0x1p-500 + (float64(row0[lane+2]*row1[lane+2])+row2[lane+2]*row3[lane+2]+row4[lane+2]*row5[lane+2])*1.0000000000000018
+			row6[lane+3] = 0x1p-500 + (float64(row0[lane+3]*row1[lane+3])+row2[lane+3]*row3[lane+3]+row4[lane+3]*row5[lane+3])*1.0000000000000018
 		}
 	}
 }
@@ -194,8 +220,11 @@ func runUpperDot3(m memory, code []uint32) {
 func runUpperDot4(m memory, code []uint32) {
 	for ; len(code) >= 9; code = code[9:] {
 		row0, row1, row2, row3, row4, row5, row6, row7, row8 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3]), m.plane(code[4]), m.plane(code[5]), m.plane(code[6]), m.plane(code[7]), m.plane(code[8])
-		for lane := range Width {
-			row8[lane] = float64(1.0000000000000018*(float64(row0[lane]*row1[lane])+float64(row2[lane]*row3[lane])+float64(row4[lane]*row5[lane])+float64(row6[lane]*row7[lane]))) + 0x1p-500
+		for lane := 0; lane <= Width-4; lane += 4 {
+			row8[lane] = 0x1p-500 + (float64(row0[lane]*row1[lane])+row2[lane]*row3[lane]+row4[lane]*row5[lane]+row6[lane]*row7[lane])*1.0000000000000018
+			row8[lane+1] = 0x1p-500 + (float64(row0[lane+1]*row1[lane+1])+row2[lane+1]*row3[lane+1]+row4[lane+1]*row5[lane+1]+row6[lane+1]*row7[lane+1])*1.0000000000000018
+			row8[lane+2] = 0x1p-500 + (float64(row0[lane+2]*row1[lane+2])+row2[lane+2]*row3[lane+2]+row4[lane+2]*row5[lane+2]+row6[lane+2]*row7[lane+2])*1.0000000000000018
+			row8[lane+3] = 0x1p-500 + (float64(row0[lane+3]*row1[lane+3])+row2[lane+3]*row3[lane+3]+row4[lane+3]*row5[lane+3]+row6[lane+3]*row7[lane+3])*1.0000000000000018
 		}
 	}
 }
@@ -204,8 +233,11 @@ func runUpperDot4(m memory, code []uint32) {
 func runUpperDot5(m memory, code []uint32) {
 	for ; len(code) >= 11; code = code[11:] {
 		row0, row1, row2, row3, row4, row5, row6, row7, row8, row9, row10 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3]), m.plane(code[4]), m.plane(code[5]), m.plane(code[6]), m.plane(code[7]), m.plane(code[8]), m.plane(code[9]), m.plane(code[10])
-		for lane := range Width {
-			row10[lane] = float64(1.0000000000000018*(float64(row0[lane]*row1[lane])+float64(row2[lane]*row3[lane])+float64(row4[lane]*row5[lane])+float64(row6[lane]*row7[lane])+float64(row8[lane]*row9[lane]))) + 0x1p-500
+		for lane := 0; lane <= Width-4; lane += 4 {
+			row10[lane] = 0x1p-500 + (float64(row0[lane]*row1[lane])+row2[lane]*row3[lane]+row4[lane]*row5[lane]+row6[lane]*row7[lane]+row8[lane]*row9[lane])*1.0000000000000018
+			row10[lane+1] = 0x1p-500 + (float64(row0[lane+1]*row1[lane+1])+row2[lane+1]*row3[lane+1]+row4[lane+1]*row5[lane+1]+row6[lane+1]*row7[lane+1]+row8[lane+1]*row9[lane+1])*1.0000000000000018
+			row10[lane+2] = 0x1p-500 + (float64(row0[lane+2]*row1[lane+2])+row2[lane+2]*row3[lane+2]+row4[lane+2]*row5[lane+2]+row6[lane+2]*row7[lane+2]+row8[lane+2]*row9[lane+2])*1.0000000000000018
+			row10[lane+3] = 0x1p-500 + (float64(row0[lane+3]*row1[lane+3])+row2[lane+3]*row3[lane+3]+row4[lane+3]*row5[lane+3]+row6[lane+3]*row7[lane+3]+row8[lane+3]*row9[lane+3])*1.0000000000000018
 		}
 	}
 }
@@ -214,8 +246,11 @@ func runUpperDot5(m memory, code []uint32) {
 func runUpperDot6(m memory, code []uint32) {
 	for ; len(code) >= 13; code = code[13:] {
 		row0, row1, row2, row3, row4, row5, row6, row7, row8, row9, row10, row11, row12 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3]), m.plane(code[4]), m.plane(code[5]), m.plane(code[6]), m.plane(code[7]), m.plane(code[8]), m.plane(code[9]), m.plane(code[10]), m.plane(code[11]), m.plane(code[12])
-		for lane := range Width {
-			row12[lane] = float64(1.0000000000000018*(float64(row0[lane]*row1[lane])+float64(row2[lane]*row3[lane])+float64(row4[lane]*row5[lane])+float64(row6[lane]*row7[lane])+float64(row8[lane]*row9[lane])+float64(row10[lane]*row11[lane]))) + 0x1p-500
+		for lane := 0; lane <= Width-4; lane += 4 {
+			row12[lane] = 0x1p-500 + (float64(row0[lane]*row1[lane])+row2[lane]*row3[lane]+row4[lane]*row5[lane]+row6[lane]*row7[lane]+row8[lane]*row9[lane]+row10[lane]*row11[lane])*1.0000000000000018
+			row12[lane+1] = 0x1p-500 + (float64(row0[lane+1]*row1[lane+1])+row2[lane+1]*row3[lane+1]+row4[lane+1]*row5[lane+1]+row6[lane+1]*row7[lane+1]+row8[lane+1]*row9[lane+1]+row10[lane+1]*row11[lane+1])*1.0000000000000018
+			row12[lane+2] = 0x1p-500 + (float64(row0[lane+2]*row1[lane+2])+row2[lane+2]*row3[lane+2]+row4[lane+2]*row5[lane+2]+row6[lane+2]*row7[lane+2]+row8[lane+2]*row9[lane+2]+row10[lane+2]*row11[lane+2])*1.0000000000000018
+			row12[lane+3] = 0x1p-500 + (float64(row0[lane+3]*row1[lane+3])+row2[lane+3]*row3[lane+3]+row4[lane+3]*row5[lane+3]+row6[lane+3]*row7[lane+3]+row8[lane+3]*row9[lane+3]+row10[lane+3]*row11[lane+3])*1.0000000000000018
 		}
 	}
 }
@@ -224,8 +259,11 @@ func runUpperDot6(m memory, code []uint32) {
 func runUpperSum1(m memory, code []uint32) {
 	for ; len(code) >= 2; code = code[2:] {
 		row0, row1 := m.plane(code[0]), m.plane(code[1])
-		for lane := range Width {
-			row1[lane] = float64(1.0000000000000018*math.Abs(row0[lane])) + 0x1p-500
+		for lane := 0; lane <= Width-4; lane += 4 {
+			row1[lane] = 0x1p-500 + math.Abs(row0[lane])*1.0000000000000018
+			row1[lane+1] = 0x1p-500 + math.Abs(row0[lane+1])*1.0000000000000018
+			row1[lane+2] = 0x1p-500 + math.Abs(row0[lane+2])*1.0000000000000018
+			row1[lane+3] = 0x1p-500 + math.Abs(row0[lane+3])*1.0000000000000018
 		}
 	}
 }
@@ -234,8 +272,11 @@ func runUpperSum1(m memory, code []uint32) {
 func runUpperSum2(m memory, code []uint32) {
 	for ; len(code) >= 3; code = code[3:] {
 		row0, row1, row2 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2])
-		for lane := range Width {
-			row2[lane] = float64(1.0000000000000018*(math.Abs(row0[lane])+math.Abs(row1[lane]))) + 0x1p-500
+		for lane := 0; lane <= Width-4; lane += 4 {
+			row2[lane] = 0x1p-500 + (math.Abs(row0[lane])+math.Abs(row1[lane]))*1.0000000000000018
+			row2[lane+1] = 0x1p-500 + (math.Abs(row0[lane+1])+math.Abs(row1[lane+1]))*1.0000000000000018
+			row2[lane+2] = 0x1p-500 + (math.Abs(row0[lane+2])+math.Abs(row1[lane+2]))*1.0000000000000018
+			row2[lane+3] = 0x1p-500 + (math.Abs(row0[lane+3])+math.Abs(row1[lane+3]))*1.0000000000000018
 		}
 	}
 }
@@ -244,8 +285,11 @@ func runUpperSum2(m memory, code []uint32) {
 func runUpperSum3(m memory, code []uint32) {
 	for ; len(code) >= 4; code = code[4:] {
 		row0, row1, row2, row3 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3])
-		for lane := range Width {
-			row3[lane] = float64(1.0000000000000018*(math.Abs(row0[lane])+math.Abs(row1[lane])+math.Abs(row2[lane]))) + 0x1p-500
+		for lane := 0; lane <= Width-4; lane += 4 {
+			row3[lane] = 0x1p-500 + (math.Abs(row0[lane])+math.Abs(row1[lane])+math.Abs(row2[lane]))*1.0000000000000018
+			row3[lane+1] = 0x1p-500 + (math.Abs(row0[lane+1])+math.Abs(row1[lane+1])+math.Abs(row2[lane+1]))*1.0000000000000018
+			row3[lane+2] = 0x1p-500 + (math.Abs(row0[lane+2])+math.Abs(row1[lane+2])+math.Abs(row2[lane+2]))*1.0000000000000018
+			row3[lane+3] = 0x1p-500 + (math.Abs(row0[lane+3])+math.Abs(row1[lane+3])+math.Abs(row2[lane+3]))*1.0000000000000018
 		}
 	}
 }
@@ -254,8 +298,11 @@ func runUpperSum3(m memory, code []uint32) {
 func runUpperSum4(m memory, code []uint32) {
 	for ; len(code) >= 5; code = code[5:] {
 		row0, row1, row2, row3, row4 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3]), m.plane(code[4])
-		for lane := range Width {
-			row4[lane] = float64(1.0000000000000018*(math.Abs(row0[lane])+math.Abs(row1[lane])+math.Abs(row2[lane])+math.Abs(row3[lane]))) + 0x1p-500
+		for lane := 0; lane <= Width-4; lane += 4 {
+			row4[lane] = 0x1p-500 + (math.Abs(row0[lane])+math.Abs(row1[lane])+math.Abs(row2[lane])+math.Abs(row3[lane]))*1.0000000000000018
+			row4[lane+1] = 0x1p-500 + (math.Abs(row0[lane+1])+math.Abs(row1[lane+1])+math.Abs(row2[lane+1])+math.Abs(row3[lane+1]))*1.0000000000000018
+			row4[lane+2] = 0x1p-500 + (math.Abs(row0[lane+2])+math.Abs(row1[lane+2])+math.Abs(row2[lane+2])+math.Abs(row3[lane+2]))*1.0000000000000018
+			row4[lane+3] = 0x1p-500 + (math.Abs(row0[lane+3])+math.Abs(row1[lane+3])+math.Abs(row2[lane+3])+math.Abs(row3[lane+3]))*1.0000000000000018
 		}
 	}
 }
@@ -264,8 +311,11 @@ func runUpperSum4(m memory, code []uint32) {
 func runUpperSum5(m memory, code []uint32) {
 	for ; len(code) >= 6; code = code[6:] {
 		row0, row1, row2, row3, row4, row5 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3]), m.plane(code[4]), m.plane(code[5])
-		for lane := range Width {
-			row5[lane] = float64(1.0000000000000018*(math.Abs(row0[lane])+math.Abs(row1[lane])+math.Abs(row2[lane])+math.Abs(row3[lane])+math.Abs(row4[lane]))) + 0x1p-500
+		for lane := 0; lane <= Width-4; lane += 4 {
+			row5[lane] = 0x1p-500 + (math.Abs(row0[lane])+math.Abs(row1[lane])+math.Abs(row2[lane])+math.Abs(row3[lane])+math.Abs(row4[lane]))*1.0000000000000018
+			row5[lane+1] = 0x1p-500 + (math.Abs(row0[lane+1])+math.Abs(row1[lane+1])+math.Abs(row2[lane+1])+math.Abs(row3[lane+1])+math.Abs(row4[lane+1]))*1.0000000000000018
+			row5[lane+2] = 0x1p-500 + (math.Abs(row0[lane+2])+math.Abs(row1[lane+2])+math.Abs(row2[lane+2])+math.Abs(row3[lane+2])+math.Abs(row4[lane+2]))*1.0000000000000018
+			row5[lane+3] = 0x1p-500 + (math.Abs(row0[lane+3])+math.Abs(row1[lane+3])+math.Abs(row2[lane+3])+math.Abs(row3[lane+3])+math.Abs(row4[lane+3]))*1.0000000000000018
 		}
 	}
 }
@@ -274,8 +324,11 @@ func runUpperSum5(m memory, code []uint32) {
 func runUpperSum6(m memory, code []uint32) {
 	for ; len(code) >= 7; code = code[7:] {
 		row0, row1, row2, row3, row4, row5, row6 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3]), m.plane(code[4]), m.plane(code[5]), m.plane(code[6])
-		for lane := range Width {
-			row6[lane] = float64(1.0000000000000018*(math.Abs(row0[lane])+math.Abs(row1[lane])+math.Abs(row2[lane])+math.Abs(row3[lane])+math.Abs(row4[lane])+math.Abs(row5[lane]))) + 0x1p-500
+		for lane := 0; lane <= Width-4; lane += 4 {
+			row6[lane] = 0x1p-500 + (math.Abs(row0[lane])+math.Abs(row1[lane])+math.Abs(row2[lane])+math.Abs(row3[lane])+math.Abs(row4[lane])+math.Abs(row5[lane]))*1.0000000000000018
+			row6[lane+1] = 0x1p-500 + (math.Abs(row0[lane+1])+math.Abs(row1[lane+1])+math.Abs(row2[lane+1])+math.Abs(row3[lane+1])+math.Abs(row4[lane+1])+math.Abs(row5[lane+1]))*1.0000000000000018
+			row6[lane+2] = 0x1p-500 + (math.Abs(row0[lane+2])+math.Abs(row1[lane+2])+math.Abs(row2[lane+2])+math.Abs(row3[lane+2])+math.Abs(row4[lane+2])+math.Abs(row5[lane+2]))*1.0000000000000018
+			row6[lane+3] = 0x1p-500 + (math.Abs(row0[lane+3])+math.Abs(row1[lane+3])+math.Abs(row2[lane+3])+math.Abs(row3[lane+3])+math.Abs(row4[lane+3])+math.Abs(row5[lane+3]))*1.0000000000000018
 		}
 	}
 }
@@ -284,8 +337,11 @@ func runUpperSum6(m memory, code []uint32) {
 func runCopy(m memory, code []uint32) {
 	for ; len(code) >= 2; code = code[2:] {
 		row0, row1 := m.plane(code[0]), m.plane(code[1])
-		for lane := range Width {
+		for lane := 0; lane <= Width-4; lane += 4 {
 			row1[lane] = row0[lane]
+			row1[lane+1] = row0[lane+1]
+			row1[lane+2] = row0[lane+2]
+			row1[lane+3] = row0[lane+3]
 		}
 	}
 }
@@ -294,8 +350,11 @@ func runCopy(m memory, code []uint32) {
 func runNeg(m memory, code []uint32) {
 	for ; len(code) >= 2; code = code[2:] {
 		row0, row1 := m.plane(code[0]), m.plane(code[1])
-		for lane := range Width {
+		for lane := 0; lane <= Width-4; lane += 4 {
 			row1[lane] = math.Float64frombits(math.Float64bits(row0[lane]) ^ 0x8000000000000000)
+			row1[lane+1] = math.Float64frombits(math.Float64bits(row0[lane+1]) ^ 0x8000000000000000)
+			row1[lane+2] = math.Float64frombits(math.Float64bits(row0[lane+2]) ^ 0x8000000000000000)
+			row1[lane+3] = math.Float64frombits(math.Float64bits(row0[lane+3]) ^ 0x8000000000000000)
 		}
 	}
 }
@@ -304,8 +363,11 @@ func runNeg(m memory, code []uint32) {
 func runAbs(m memory, code []uint32) {
 	for ; len(code) >= 2; code = code[2:] {
 		row0, row1 := m.plane(code[0]), m.plane(code[1])
-		for lane := range Width {
+		for lane := 0; lane <= Width-4; lane += 4 {
 			row1[lane] = math.Abs(row0[lane])
+			row1[lane+1] = math.Abs(row0[lane+1])
+			row1[lane+2] = math.Abs(row0[lane+2])
+			row1[lane+3] = math.Abs(row0[lane+3])
 		}
 	}
 }
@@ -314,8 +376,11 @@ func runAbs(m memory, code []uint32) {
 func runSqrt(m memory, code []uint32) {
 	for ; len(code) >= 2; code = code[2:] {
 		row0, row1 := m.plane(code[0]), m.plane(code[1])
-		for lane := range Width {
+		for lane := 0; lane <= Width-4; lane += 4 {
 			row1[lane] = math.Sqrt(row0[lane])
+			row1[lane+1] = math.Sqrt(row0[lane+1])
+			row1[lane+2] = math.Sqrt(row0[lane+2])
+			row1[lane+3] = math.Sqrt(row0[lane+3])
 		}
 	}
 }
@@ -324,8 +389,11 @@ func runSqrt(m memory, code []uint32) {
 func runAdd(m memory, code []uint32) {
 	for ; len(code) >= 3; code = code[3:] {
 		row0, row1, row2 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2])
-		for lane := range Width {
+		for lane := 0; lane <= Width-4; lane += 4 {
 			row2[lane] = row0[lane] + row1[lane]
+			row2[lane+1] = row0[lane+1] + row1[lane+1]
+			row2[lane+2] = row0[lane+2] + row1[lane+2]
+			row2[lane+3] = row0[lane+3] + row1[lane+3]
 		}
 	}
 }
@@ -334,8 +402,11 @@ func runAdd(m memory, code []uint32) {
 func runSub(m memory, code []uint32) {
 	for ; len(code) >= 3; code = code[3:] {
 		row0, row1, row2 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2])
-		for lane := range Width {
+		for lane := 0; lane <= Width-4; lane += 4 {
 			row2[lane] = row0[lane] - row1[lane]
+			row2[lane+1] = row0[lane+1] - row1[lane+1]
+			row2[lane+2] = row0[lane+2] - row1[lane+2]
+			row2[lane+3] = row0[lane+3] - row1[lane+3]
 		}
 	}
 }
@@ -344,8 +415,11 @@ func runSub(m memory, code []uint32) {
 func runDiv(m memory, code []uint32) {
 	for ; len(code) >= 3; code = code[3:] {
 		row0, row1, row2 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2])
-		for lane := range Width {
+		for lane := 0; lane <= Width-4; lane += 4 {
 			row2[lane] = float64(row0[lane] / row1[lane])
+			row2[lane+1] = float64(row0[lane+1] / row1[lane+1])
+			row2[lane+2] = float64(row0[lane+2] / row1[lane+2])
+			row2[lane+3] = float64(row0[lane+3] / row1[lane+3])
 		}
 	}
 }
@@ -378,8 +452,11 @@ func runMax(m memory, code []uint32) {
 func runLess(m memory, code []uint32) {
 	for ; len(code) >= 3; code = code[3:] {
 		row0, row1, row2 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2])
-		for lane := range Width {
+		for lane := 0; lane <= Width-4; lane += 4 {
 			row2[lane] = ifElse(row0[lane] < row1[lane], 1, 0)
+			row2[lane+1] = ifElse(row0[lane+1] < row1[lane+1], 1, 0)
+			row2[lane+2] = ifElse(row0[lane+2] < row1[lane+2], 1, 0)
+			row2[lane+3] = ifElse(row0[lane+3] < row1[lane+3], 1, 0)
 		}
 	}
 }
@@ -388,8 +465,11 @@ func runLess(m memory, code []uint32) {
 func runSelect(m memory, code []uint32) {
 	for ; len(code) >= 4; code = code[4:] {
 		row0, row1, row2, row3 := m.plane(code[0]), m.plane(code[1]), m.plane(code[2]), m.plane(code[3])
-		for lane := range Width {
+		for lane := 0; lane <= Width-4; lane += 4 {
 			row3[lane] = ifElse(0 < row0[lane], row1[lane], row2[lane])
+			row3[lane+1] = ifElse(0 < row0[lane+1], row1[lane+1], row2[lane+1])
+			row3[lane+2] = ifElse(0 < row0[lane+2], row1[lane+2], row2[lane+2])
+			row3[lane+3] = ifElse(0 < row0[lane+3], row1[lane+3], row2[lane+3])
 		}
 	}
 }

@@ -3,7 +3,7 @@ package lanes
 // lookahead is how far an instruction may move forward. More makes longer runs, but keeps more values alive.
 const lookahead = 128
 
-// schedule orders instructions into runs of one opcode, each of which is dispatched once and
+// schedule orders instructions for portable Go, into runs of one opcode, each of which is dispatched once and
 // can overlap in the processor. The first waiting instruction starts a run, and those in
 // reach whose operands are ready before it join.
 func schedule(instructions []instruction, origins []origin) []instruction {

@@ -5,6 +5,14 @@ import "slices"
 // longestSum is the most terms that a primitive sums. The opcodes for 1 to longestSum terms are consecutive.
 const longestSum = int(opUpperDot1 - opDot1)
 
+// terms counts those of a sum, and is 1 for any other primitive.
+func (op opcode) terms() int {
+	if op < opUpperSum1+opcode(longestSum) {
+		return 1 + int(op-opDot1)%longestSum
+	}
+	return 1
+}
+
 // sum cuts a long sum into parts, and then sums those likewise. A term has as many factors as the first opcode has inputs.
 func (b *Builder) sum(first opcode, factors []Float) Float {
 	width := primitives[first].inputs

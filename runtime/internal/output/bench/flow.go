@@ -16,6 +16,8 @@ const (
 	flowFleets, flowSteps = 4, 8
 	// A box has this share of each side of the domain.
 	flowSide = 0x1p-10
+	// Portable Go may round the sums differently, which changes the steps a little.
+	flowTolerance = 1e-6
 )
 
 // Flow returns the trial that steps boxes from all over the domain, on one thread. Its program is compiled
@@ -55,10 +57,13 @@ func Flow(job pipeline.Job) *Trial {
 		}
 		return nil
 	}
+	size := fmt.Sprintf("%d boxes, %d steps", len(boxes), flowSteps)
+	if refusal := fleet.Refusal(); refusal != nil {
+		size += fmt.Sprintf(", in portable code (%v)", refusal)
+	}
 	return &Trial{
-		Run: run, Units: len(boxes) * flowSteps, Flops: stepper.Flops(), size: fmt.Sprintf("%d boxes, %d steps", len(boxes), flowSteps),
-		// Every instruction set gives the same bits.
-		outcome: func() outcome { return values{hulls, 0} },
+		Run: run, Units: len(boxes) * flowSteps, Flops: stepper.Flops(), size: size,
+		outcome: func() outcome { return values{hulls, flowTolerance} },
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"example.com/contragen/runtime/internal/check/reach"
 	"example.com/contragen/runtime/internal/check/trap"
+	"example.com/contragen/runtime/internal/fixture"
 	"example.com/contragen/runtime/internal/fixture/setting"
 	"example.com/contragen/runtime/internal/search/grow"
 	"example.com/contragen/runtime/internal/support/parallel"
@@ -105,14 +106,25 @@ func TestThreadsAndInstructionSetsChangeNoBit(t *testing.T) {
 	t.Parallel()
 	job := disc(t)
 	job.Steps = 100_000
-	first := basins(t, job)
+	first, fastest := basins(t, job), job.Setting
 	if first.Evidence[0].Boxes() < 200 {
 		t.Fatalf("only %d boxes", first.Evidence[0].Boxes())
 	}
 	for i, isa := range parallel.Levels() {
 		job.Setting.Pool.Threads, job.Setting.Model = 7-2*i, job.Setting.Model.Using(true, isa)
-		if other := basins(t, job); !same(first, other) || other.Spent != first.Spent {
+		other := basins(t, job)
+		if fixture.Fuses(isa) == fixture.Fuses(job.Setting.Pool.ISA) && (!same(first, other) || other.Spent != first.Spent) {
 			t.Errorf("%v on %d threads gives other boxes", isa, job.Setting.Pool.Threads)
+		}
+		// Each level checks what the fastest has found, and the reverse.
+		for _, pair := range []struct {
+			checker trap.Setting
+			found   grow.Result
+		}{{job.Setting, first}, {fastest, other}} {
+			basin, err := reach.Establish(t.Context(), pair.checker, job.Traps[0], pair.found.Evidence[0], nil)
+			if err != nil || basin.Volume() != pair.found.Basins[0].Volume() {
+				t.Errorf("%v and %v do not check each other's boxes: %v", isa, fastest.Model.ISA, err)
+			}
 		}
 	}
 }

@@ -1,5 +1,0 @@
-//go:build !amd64
-
-package lanes
-
-func (m *Machine) run() { m.runPortable() }
