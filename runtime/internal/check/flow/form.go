@@ -58,6 +58,16 @@ func (f Form) term(class, i int) lanes.Float {
 	return f[class][i]
 }
 
+// only returns the classes to keep.
+func (f Form) only(keep [classes]bool) Form {
+	for class, kept := range keep {
+		if !kept {
+			f[class] = nil
+		}
+	}
+	return f
+}
+
 // clones keeps a pilot from writing into what the check reads.
 func clones(forms ...Form) []Form {
 	forms = slices.Clone(forms)
@@ -87,24 +97,32 @@ func (a *algebra) combine(weights []lanes.Float, forms []Form) (sum Form) {
 	return sum
 }
 
-// multiply returns the terms of Σ xs[i]·ys[i] that lie in the classes to keep.
-func (a *algebra) multiply(xs, ys []Form, keep [classes]bool) (sum Form) {
+// multiply returns the terms of Σ xs[i]·ys[i] that lie in the classes to keep. If mirrored, ys is
+// xs backwards, as in a square. Each product of two different terms then comes twice, and is made once.
+func (a *algebra) multiply(xs, ys []Form, keep [classes]bool, mirrored bool) (sum Form) {
 	var left, right []lanes.Float
 	add := func(x, y lanes.Float) { left, right = append(left, x), append(right, y) }
+	addBothWays := func(x, y Form, c, j, d, k int) {
+		if mirrored {
+			add(a.Add(x.term(c, j), x.term(c, j)), y.term(d, k))
+			return
+		}
+		add(x.term(c, j), y.term(d, k))
+		add(x.term(d, k), y.term(c, j))
+	}
 	for class, length := range a.length {
 		for t, j, k := 0, 0, 0; t < length && keep[class]; t++ {
 			left, right = left[:0], right[:0]
 			for i, x := range xs {
-				y := ys[i]
-				add(x.term(Constant, 0), y.term(class, t))
-				if class != Constant {
-					add(x.term(class, t), y.term(Constant, 0))
+				if class == Constant {
+					add(x.term(Constant, 0), ys[i].term(Constant, 0))
+				} else {
+					addBothWays(x, ys[i], Constant, 0, class, t)
 				}
-				if class == Quadratic {
-					add(x.term(Linear, j), y.term(Linear, k))
-				}
-				if class == Quadratic && k != j {
-					add(x.term(Linear, k), y.term(Linear, j))
+				if class == Quadratic && k == j {
+					add(x.term(Linear, j), ys[i].term(Linear, j))
+				} else if class == Quadratic {
+					addBothWays(x, ys[i], Linear, j, Linear, k)
 				}
 			}
 			sum[class] = append(sum[class], a.Dot(left, right))
@@ -120,17 +138,26 @@ func (a *algebra) multiply(xs, ys []Form, keep [classes]bool) (sum Form) {
 func (a *algebra) dropped(xs, ys []size, keep [classes]bool) lanes.Float {
 	var left, right []lanes.Float
 	for i, x := range xs {
+		// Neighbouring classes that lose the same share one product.
+		var factors []lanes.Float
 		for c := range classes {
-			var lost []lanes.Float
-			for d := range classes {
-				if class, exists := productClass(c, d); !exists || !keep[class] {
-					lost = append(lost, ys[i][d])
-				}
+			factors = append(factors, x[c])
+			if lost := lostWith(c, ys[i], keep); c == classes-1 || lost != lostWith(c+1, ys[i], keep) {
+				left, right, factors = append(left, a.UpperSum(factors...)), append(right, a.UpperSum(lost[:]...)), nil
 			}
-			left, right = append(left, x[c]), append(right, a.UpperSum(lost...))
 		}
 	}
 	return a.UpperDot(left, right)
+}
+
+// lostWith returns the part of a size whose product with a term of class c is not kept.
+func lostWith(c int, y size, keep [classes]bool) size {
+	for d := range classes {
+		if class, exists := productClass(c, d); exists && keep[class] {
+			y[d] = zero
+		}
+	}
+	return y
 }
 
 // productClass returns the class of a product of two terms, if forms have one for it.

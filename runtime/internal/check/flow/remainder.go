@@ -76,7 +76,7 @@ func (t *trial) bound(n *node) (b bounds) {
 	}
 	swings := []lanes.Float{t.spread(n.sizes[0])}
 	for _, s := range n.sizes[1:] {
-		swings = append(swings, t.UpperSum(s[Constant], t.spread(s)))
+		swings = append(swings, t.UpperSum(s[:]...))
 	}
 	b.swing = t.polynomial(swings).last
 	if n.kind == variable || n.kind == centred {
@@ -117,7 +117,7 @@ func (t *trial) boundProduct(n *node) (rest majorant, gross lanes.Float) {
 	var dropped []lanes.Float
 	for k := range t.powers {
 		xs, ys := convolution(p.sizes, q.sizes, k)
-		dropped = append(dropped, t.dropped(xs, ys, t.keep(k)))
+		dropped = append(dropped, t.dropped(xs, ys, t.keepInProduct(k)))
 	}
 	gross = t.times(t.whole(p, a), t.whole(q, b))
 	return t.weigh(

@@ -74,12 +74,7 @@ func newSeries(a algebra, orders [classes]int, t *tape.Tape, set []Form, first l
 	for k := 1; k <= orders[Constant]; k++ {
 		for i, x := range s.state {
 			// x' = f. The terms of f whose integrals are not kept count as errors.
-			f := s.field[i].terms[k-1]
-			for class, kept := range s.keep(k) {
-				if !kept {
-					f[class] = nil
-				}
-			}
+			f := s.field[i].terms[k-1].only(s.keep(k))
 			x.terms = append(x.terms, s.combine([]lanes.Float{s.Const(1 / float64(k))}, []Form{f}))
 		}
 		for _, n := range s.nodes {
@@ -95,6 +90,14 @@ func (s *series) keep(k int) (keep [classes]bool) {
 		keep[class] = k <= order
 	}
 	return keep
+}
+
+// keepInProduct leaves out the highest order, which the variables' polynomial has no use for.
+func (s *series) keepInProduct(k int) [classes]bool {
+	if k == 0 {
+		return s.keep(0)
+	}
+	return s.keep(k + 1)
 }
 
 // ranged reports whether an interval is wide enough to deserve a coordinate of s.
@@ -190,7 +193,7 @@ func (s *series) extend(n *node, k int) {
 		n.terms = append(n.terms, s.combine(weights, forms))
 	case product:
 		xs, ys := convolution(n.parts[0].terms, n.parts[1].terms, k)
-		n.terms = append(n.terms, s.multiply(xs, ys, s.keep(k)))
+		n.terms = append(n.terms, s.multiply(xs, ys, s.keepInProduct(k), n.parts[0] == n.parts[1]))
 	case centred:
 		term := n.parts[0].terms[k]
 		if k == 0 {

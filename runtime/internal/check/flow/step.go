@@ -92,7 +92,7 @@ func (p *Stepper) build(s *series, pilot Pilot, course Course) {
 	image := make([]Form, len(s.state))
 	for i, x := range s.state {
 		var rounding lanes.Float
-		image[i], rounding = s.evaluate(x, time, h)
+		image[i], rounding = t.evaluate(x, time)
 		errors[i] = s.UpperSum(errors[i], rounding)
 		p.path = append(p.path, s.Hull(t.extent(x)))
 	}
@@ -161,21 +161,6 @@ func (t *trial) enclose(h lanes.Float, feedback [][]lanes.Float) (errors []lanes
 		errors = next
 	}
 	return errors, valid
-}
-
-// evaluate puts a time of size at most h into a variable's polynomial, by Horner's
-// rule, and bounds what it drops and rounds.
-func (s *series) evaluate(x *node, time Form, h lanes.Float) (value Form, errors lanes.Float) {
-	keep, unit := s.keep(0), s.constant(s.one)
-	value = x.terms[len(x.terms)-1]
-	gross := s.UpperSum(x.sizes[len(x.terms)-1][:]...)
-	for k := len(x.terms) - 2; k >= 0; k-- {
-		dropped := s.dropped([]size{s.size(value)}, []size{s.size(time)}, keep)
-		value = s.multiply([]Form{value, x.terms[k]}, []Form{time, unit}, keep)
-		gross = s.UpperDot([]lanes.Float{h, s.one}, []lanes.Float{gross, s.UpperSum(x.sizes[k][:]...)})
-		errors = s.UpperDot([]lanes.Float{h, s.one, s.Const(slack(8))}, []lanes.Float{errors, dropped, gross})
-	}
-	return value, errors
 }
 
 // absorb widens the ellipsoid L·η of a set by the box of radii d. For positive

@@ -9,7 +9,7 @@ import (
 
 const (
 	// The orders in time of a set's constant, linear and quadratic terms.
-	constantOrder, linearOrder, quadraticOrder = 5, 4, 2
+	constantOrder, linearOrder, quadraticOrder = 7, 6, 3
 	// The errors that a shorter step would avoid may be this share of the set's width. The share
 	// has halved after halfLife steps, so that short trips are quick and long ones have a small sum.
 	tolerance, halfLife = 0.002, 4
