@@ -75,8 +75,9 @@ func (t *ball) span(box []interval.Interval) (near, far float64) { return t.span
 // With y = T·(middle - Centre), |y + T·e|² ≤ |y|² + 2·|Tᵀy|·|e| + |e|ᵀ·|TᵀT|·|e|. Here y is a float, and slip bounds its error.
 func (t *ball) spanOfBalls(box []interval.Ball) (near, far float64) {
 	n := len(box)
-	vectors := dense.New(6, n)
-	offset, radii, y, slip, pull, pullSize := vectors[0], vectors[1], vectors[2], vectors[3], vectors[4], vectors[5]
+	// Up to eight variables these stay on the stack.
+	v := append(make([]float64, 0, 48), make([]float64, 6*n)...)
+	offset, radii, y, slip, pull, pullSize := v[:n], v[n:2*n], v[2*n:3*n], v[3*n:4*n], v[4*n:5*n], v[5*n:]
 	for k, side := range box {
 		difference := side.Sub(interval.Ball{Mid: t.Centre[k]})
 		offset[k], radii[k] = difference.Mid, difference.Rad

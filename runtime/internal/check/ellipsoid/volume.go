@@ -31,13 +31,18 @@ func (t *ball) volume(region trap.Region, domain [][2]float64) float64 {
 
 // tile adds up the boxes that lie in the region, halving the others, the largest first.
 func (t *ball) tile(region trap.Region, domain []interval.Interval) float64 {
-	first := slices.Clone(domain)
+	first, clipped := slices.Clone(domain), false
 	for k, side := range first {
 		reach := 1.001 * t.radius(region) * t.halfWidths[k]
 		first[k] = interval.Interval{Lo: max(side.Lo, t.Centre[k]-reach), Hi: min(side.Hi, t.Centre[k]+reach)}
 		if !(first[k].Lo < first[k].Hi) {
 			return 0
 		}
+		clipped = clipped || first[k].Lo == side.Lo || first[k].Hi == side.Hi
+	}
+	// Clear of the walls, the inscribed ellipsoid is all of the region.
+	if !clipped {
+		return 0
 	}
 	// Beyond a few dimensions only the first box has a chance.
 	budget := max(maxBoxes>>(2*max(len(domain)-4, 0)), 1)

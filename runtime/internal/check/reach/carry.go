@@ -130,9 +130,9 @@ func (c *carrier) inspect(fleet *flow.Fleet, lane int, f flight, centre Node, bo
 	if c.stay != nil && !c.stay(fleet.Path(lane)) {
 		return false, true
 	}
-	t, set, gap := c.tree, fleet.Set(lane), centre
+	t, gap := c.tree, centre
 	if t.rank(centre) <= f.rank {
-		for r, side := range set.Hull() {
+		for r, side := range fleet.Set(lane).Hull() {
 			// The factor exceeds the rounding of both the radius and the ends.
 			radius := side.Rad + 0x1p-51*(math.Abs(side.Mid)+side.Rad)
 			box[r] = interval.Interval{Lo: side.Mid - radius, Hi: side.Mid + radius}
@@ -146,5 +146,5 @@ func (c *carrier) inspect(fleet *flow.Fleet, lane int, f flight, centre Node, bo
 		}
 	}
 	promising := t.touches(gap) && f.steps < eagerSteps || f.steps%trapPeriod == 0
-	return promising && t.trap.Holds(set), fleet.Hopeless(lane)
+	return promising && t.trap.Holds(fleet.Set(lane)), fleet.Hopeless(lane)
 }

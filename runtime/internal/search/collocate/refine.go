@@ -62,7 +62,8 @@ func unaffordable() *failure.Failure {
 func (job Job) findRegion(ctx context.Context, target simulate.Equilibrium) (*tune.Region, error) {
 	defer job.Timed("tune")()
 	region, err := tune.NewRegion(ctx, job.Pool.Quiet(), job.Model.Middle(), job.Spec, target)
-	if err == nil || ctx.Err() != nil {
+	_, tooLarge := errors.AsType[*parallel.MemoryError](err)
+	if err == nil || tooLarge || ctx.Err() != nil {
 		return region, err
 	}
 	why := &failure.Failure{Condition: failure.Collocation, Reason: err.Error(), Where: target.Point, Advice: "Rescale time or the variables."}

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 	"slices"
+	"time"
 
 	"example.com/contragen/runtime/internal/search/simulate"
 )
@@ -23,8 +24,13 @@ func (job Job) estimateBasin(ctx context.Context, s Survey) *simulate.Estimate {
 	}
 	defer job.Timed("estimate")()
 	if job.TimeLimit > 0 {
+		// Nothing interrupts the building of the program, which takes about a microsecond for each unit of size.
+		stop := job.after(0.05)
+		if time.Until(stop) < time.Duration(simulate.ProgramSize(job.Model))*time.Microsecond {
+			return nil
+		}
 		var cancel context.CancelFunc
-		ctx, cancel = context.WithDeadline(ctx, job.after(0.05))
+		ctx, cancel = context.WithDeadline(ctx, stop)
 		defer cancel()
 	}
 	count := samples

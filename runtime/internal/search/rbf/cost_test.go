@@ -15,7 +15,7 @@ func (p Problem) cost(metric bool) (bytes int, flops float64) {
 		return 0, 0
 	}
 	x := cloud{p.Dim, p.Points}.distinct()
-	envelope := cheapestOrdering(x.stretched(p.origin(), p.Scale, p.Shape.C)).envelope(p.width(metric))
+	envelope := cheapestOrdering(parallel.Pool{}, x.stretched(p.origin(), p.Scale, p.Shape.C)).envelope(p.width(metric))
 	if p.Generic {
 		return bandBytes(envelope), bandFlops(envelope)
 	}

@@ -107,7 +107,7 @@ func newSystem(pool parallel.Pool, p Problem, metric bool, c []float64) (*System
 		return nil, err
 	}
 	z := usable.x.stretched(p.origin(), p.Scale, p.Shape.C)
-	s := &System{problem: p, metric: metric, width: p.width(metric), order: cheapestOrdering(z), trend: trend}
+	s := &System{problem: p, metric: metric, width: p.width(metric), order: cheapestOrdering(pool, z), trend: trend}
 	s.matrix, err = p.newMatrix(pool, s.order.envelope(s.width))
 	if err != nil {
 		return nil, err

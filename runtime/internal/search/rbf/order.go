@@ -1,12 +1,14 @@
 package rbf
 
 import (
+	"context"
 	"math"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
 	"example.com/contragen/runtime/internal/search/linear"
+	"example.com/contragen/runtime/internal/support/parallel"
 )
 
 // group is the number of points whose unknowns are numbered together, one
@@ -22,10 +24,12 @@ type ordering struct {
 
 // cheapestOrdering sorts the points z along each axis and along their principal
 // direction, and returns the order whose factorisation costs least.
-func cheapestOrdering(z cloud) (best ordering) {
+func cheapestOrdering(pool parallel.Pool, z cloud) (best ordering) {
+	candidates := directions(z)
+	orderings := make([]ordering, len(candidates))
+	_ = pool.Quiet().Each(context.Background(), len(candidates), func(_, i int) { orderings[i] = orderAlong(z, candidates[i]) })
 	least := math.Inf(1)
-	for _, direction := range directions(z) {
-		o := orderAlong(z, direction)
+	for _, o := range orderings {
 		cost := 0.0
 		for k, first := range o.first {
 			cost += float64((k - first) * (k - first))

@@ -40,11 +40,19 @@ func Affordable(target Equilibrium, samples int) int {
 	return int(count)
 }
 
+// ProgramSize grows like the time and the memory in which EstimateBasin builds its program.
+func ProgramSize(m *model.Model) int { return m.Tape().Operations() * (m.Dim + 20) }
+
 // EstimateBasin follows trajectories from evenly spread starts in the box. They
 // may leave the box and return. The result is the same for any thread count.
 func EstimateBasin(ctx context.Context, pool parallel.Pool, m *model.Model, box [][2]float64, target Equilibrium, samples int) (Estimate, error) {
 	if samples < 1 {
 		return Estimate{}, fmt.Errorf("cannot estimate a basin from %d samples", samples)
+	}
+	const bytesPerSize = 250
+	err := pool.Reserve("the program of a simulation", bytesPerSize*ProgramSize(m), "raise --memory-limit")
+	if err != nil {
+		return Estimate{}, err
 	}
 	s := newFrame(m.Kernels(), box)
 	t, err := newTrap(s, target)

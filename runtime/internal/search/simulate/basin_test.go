@@ -90,7 +90,7 @@ func TestSamplesLieOnTheirSide(t *testing.T) {
 }
 
 func TestEstimateRefuses(t *testing.T) {
-	unstable := build(2, vanDerPol(-1))
+	unstable := written(t, []string{"x", "-y"})
 	if _, err := EstimateBasin(t.Context(), parallel.Pool{Threads: 1}, unstable, cube(2, 1), origin, 10); err == nil {
 		t.Error("an unstable equilibrium has a basin")
 	}
