@@ -131,7 +131,7 @@ func (c *carrier) inspect(fleet *flow.Fleet, lane int, f flight, centre Node, bo
 		return false, true
 	}
 	t, gap := c.tree, centre
-	if t.rank(centre) <= f.rank {
+	if t.rank(centre) <= f.rank || t.touches(centre) {
 		for r, side := range fleet.Set(lane).Hull() {
 			// The factor exceeds the rounding of both the radius and the ends.
 			radius := side.Rad + 0x1p-51*(math.Abs(side.Mid)+side.Rad)

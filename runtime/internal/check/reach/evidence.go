@@ -23,9 +23,6 @@ type Evidence struct {
 	paths []uint64
 }
 
-// cutsPerPath is the room that a box of version 1 gets, with its share of the cuts along the trap's edge.
-const cutsPerPath = 4
-
 // FromVersion1 converts the boxes of a certificate of version 1.
 func FromVersion1(boxes []uint64) Evidence { return Evidence{paths: boxes} }
 
@@ -84,7 +81,21 @@ func Load(r *npz.Reader, prefix string, dim int) Evidence {
 
 // plant makes the evidence's cuts in a new tree and ranks its boxes, on its word. It returns the boxes.
 func (e Evidence) plant(pool parallel.Pool, t *tree) (boxes []Node, err error) {
-	t.grow(len(e.cuts))
+	if len(e.paths) > 0 && len(e.cuts)+len(e.boxes) > 0 {
+		return nil, errors.New("the boxes are given in two forms")
+	}
+	t.grow(len(e.cuts) + 2*len(e.paths))
+	boxes, err = e.add(pool, t)
+	// Version 1 also counts the volume of a seeded tree. That adds nothing where the boxes cover the trap's edge.
+	if err == nil && len(e.paths) > 0 && t.leavesEdgeOpen(Root) {
+		t.reset()
+		t.seed(pool)
+		boxes, err = e.add(pool, t)
+	}
+	return boxes, err
+}
+
+func (e Evidence) add(pool parallel.Pool, t *tree) (boxes []Node, err error) {
 	for k, at := range e.cuts {
 		_, err = t.link(at, int(e.axes[k]))
 		if err != nil {
@@ -93,11 +104,6 @@ func (e Evidence) plant(pool parallel.Pool, t *tree) (boxes []Node, err error) {
 	}
 	boxes = slices.Clone(e.boxes)
 	if len(e.paths) > 0 {
-		if len(e.cuts)+len(e.boxes) > 0 {
-			return nil, errors.New("the boxes are given in two forms")
-		}
-		t.grow(cutsPerPath * len(e.paths))
-		t.seed(pool)
 		boxes, err = t.follow(pool, e.paths)
 		if err != nil {
 			return nil, err
@@ -112,6 +118,12 @@ func (e Evidence) plant(pool parallel.Pool, t *tree) (boxes []Node, err error) {
 	}
 	t.index()
 	return boxes, nil
+}
+
+// leavesEdgeOpen reports whether a leaf under a node meets the trap, and is not covered.
+func (t *tree) leavesEdgeOpen(at Node) bool {
+	lower, _, _ := t.halves(at)
+	return t.rank(at) == never && t.touches(at) && (lower == 0 || t.leavesEdgeOpen(lower) || t.leavesEdgeOpen(lower+1))
 }
 
 // follow links the cuts that paths of version 1 need, in a tree that is cut along the axes

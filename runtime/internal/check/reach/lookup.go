@@ -46,8 +46,8 @@ func oneIf(condition bool) uint32 {
 	return 0
 }
 
-// gap returns a leaf that meets a box of the domain and that the ranks up to rank do not cover, if there is one. It works
-// outwards from a node. Any will do, but from one at the box's middle, a box that is far from covered fails at once.
+// gap returns a leaf that meets a box of the domain and that neither the ranks up to rank nor the trap cover there, if there is one.
+// It works outwards from a node. Any will do, but from one at the box's middle, a box that is far from covered fails at once.
 func (t *tree) gap(from Node, box []interval.Interval, rank uint32) (leaf Node, found bool) {
 	leaf, found = t.gapUnder(from, box, rank)
 	for at := from; at != Root && !found; {
@@ -72,7 +72,24 @@ func (t *tree) gapUnder(at Node, box []interval.Interval, rank uint32) (leaf Nod
 		leaf = t.gapInPair(below, box, rank)
 		return leaf, leaf != 0
 	}
-	return at, true
+	return at, !t.trapHolds(at, box)
+}
+
+// trapHolds reports whether the part of a box in a leaf is shown to lie in the trap.
+func (t *tree) trapHolds(leaf Node, box []interval.Interval) bool {
+	if !t.touches(leaf) {
+		return false
+	}
+	part := make([]interval.Interval, len(box))
+	t.sides(leaf, part)
+	for r, side := range box {
+		part[r] = interval.Interval{Lo: max(part[r].Lo, side.Lo), Hi: min(part[r].Hi, side.Hi)}
+		if !(part[r].Lo <= part[r].Hi) {
+			return false
+		}
+	}
+	_, whole := t.trap.Fill(t.region, part)
+	return whole
 }
 
 // gapInPair returns 0 for none. A box that is flat on a cut needs only the lower half.
@@ -84,19 +101,27 @@ func (t *tree) gapInPair(at uint32, box []interval.Interval, rank uint32) (leaf 
 		if (side.Lo < p.middle || side.Hi <= p.middle) && p.rank[0] > rank {
 			switch {
 			case p.below[0] == 0:
-				return half(at, 0)
-			case !upper:
+				leaf = t.gapInLeaf(half(at, 0), box)
+			case upper:
+				leaf = t.gapInPair(p.below[0], box, rank)
+			default:
 				at = p.below[0]
 				continue
 			}
-			leaf = t.gapInPair(p.below[0], box, rank)
 		}
 		switch {
 		case leaf != 0 || !upper:
 			return leaf
 		case p.below[1] == 0:
-			return half(at, 1)
+			return t.gapInLeaf(half(at, 1), box)
 		}
 		at = p.below[1]
 	}
+}
+
+func (t *tree) gapInLeaf(leaf Node, box []interval.Interval) Node {
+	if t.trapHolds(leaf, box) {
+		return 0
+	}
+	return leaf
 }

@@ -44,7 +44,7 @@ func Suppose(s trap.Setting, t trap.Trap, e Evidence, stay Corridor) (*Prover, e
 	if len(s.Domain) != s.Model.Dim {
 		return nil, fmt.Errorf("the domain has %d ranges, and the system has %d variables", len(s.Domain), s.Model.Dim)
 	}
-	err := s.Pool.Reserve("the basin's boxes", BytesPerCut*(len(e.cuts)+cutsPerPath*len(e.paths)), "use a machine with more memory")
+	err := s.Pool.Reserve("the basin's boxes", BytesPerCut*(len(e.cuts)+2*len(e.paths)), "use a machine with more memory")
 	if err != nil {
 		return nil, err
 	}

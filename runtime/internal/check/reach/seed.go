@@ -49,7 +49,7 @@ func (t *tree) seed(pool parallel.Pool) {
 }
 
 // cutLevel cuts leaves, and returns in halves those of theirs that lie partly in the trap.
-// They keep the leaves' order, which settles ties as version 1 does, whose boxes rest on these cuts.
+// They keep the leaves' order, which settles ties as version 1 does, whose volumes count these cuts.
 func (t *tree) cutLevel(pool parallel.Pool, level []candidate, axis int, halves []candidate) ([]candidate, error) {
 	leaves := t.newLeaves()
 	for _, c := range level {

@@ -60,6 +60,8 @@ type pair struct {
 	touches [2]bool
 }
 
+var uncovered = pair{rank: [2]uint32{never, never}}
+
 // half returns node number side of a pair.
 func half(pair, side uint32) Node { return Node(2*pair + side - 1) }
 
@@ -82,16 +84,22 @@ func (t *tree) halves(at Node) (lower Node, axis int, middle float64) {
 
 // newTree returns a tree with no cuts.
 func newTree(domain [][2]float64, t trap.Trap, region trap.Region) (*tree, error) {
-	result := &tree{trap: t, region: region, pairs: []pair{{rank: [2]uint32{never, never}}}}
+	result := &tree{trap: t, region: region, pairs: []pair{uncovered}}
 	for _, side := range domain {
 		result.domain = append(result.domain, interval.Interval{Lo: side[0], Hi: side[1]})
 		if !(-maxCoordinate <= side[0] && side[0] < side[1] && side[1] <= maxCoordinate) {
 			return result, fmt.Errorf("the domain is not a box of increasing ranges within ±%.0e", maxCoordinate)
 		}
 	}
-	result.cursor = result.newCursor()
-	result.fill(Root, result.domain)
+	result.reset()
 	return result, nil
+}
+
+// reset takes back all cuts.
+func (t *tree) reset() {
+	t.pairs, t.cuts, t.placed = append(t.pairs[:0], uncovered), t.cuts[:0], 0
+	t.cursor, t.directory = t.newCursor(), directory{}
+	t.fill(Root, t.domain)
 }
 
 // fill gives the rank 0 to a node that lies in the trap. If it lies there only in part, it guesses which share does, and else returns 0.
@@ -145,7 +153,7 @@ func (t *tree) link(at Node, axis int) (lower Node, err error) {
 	}
 	above, below := t.pairOf(at), uint32(len(t.pairs))
 	above.below[at.side()] = below
-	t.pairs, t.cuts = append(t.pairs, pair{rank: [2]uint32{never, never}, whole: at, axis: uint8(axis), depth: above.depth + 1}), append(t.cuts, at)
+	t.pairs, t.cuts = append(t.pairs, pair{rank: uncovered.rank, whole: at, axis: uint8(axis), depth: above.depth + 1}), append(t.cuts, at)
 	return half(below, 0), nil
 }
 

@@ -231,6 +231,36 @@ func TestPathsOfVersion1NameTheirBoxes(t *testing.T) {
 	}
 }
 
+func TestPathsOfVersion1CountTheTrapToo(t *testing.T) {
+	// The box [4, 8] × [0, 8] covers the first trap, and leaves the second.
+	for lo, want := range map[float64]float64{5: 32, 1: 32 + 1.5*1.5} {
+		basin, err := reach.FromParts(square, &target{sides: boxOf(lo, lo+1.5, 1, 2.5)}, reach.FromVersion1([]uint64{0b1_1}))
+		if err != nil || math.Abs(basin.Volume()-want) > 0.01 {
+			t.Errorf("the volume is %v, with the error %v, want %v", basin.Volume(), err, want)
+		}
+	}
+}
+
+func TestABoxMayLiePartlyInTheTrap(t *testing.T) {
+	// The trap lies across the face x = 4 of the one box, from either side.
+	for _, c := range []struct{ listed, trap box }{{boxOf(4, 8, 0, 8), boxOf(2.5, 4.5, 1, 3)}, {boxOf(0, 4, 0, 8), boxOf(3.5, 5.5, 1, 3)}} {
+		basin, err := reach.FromParts(square, &target{sides: c.trap}, newPlan(square.Domain).list(c.listed).evidence(t))
+		if err != nil {
+			t.Fatal(err)
+		}
+		random := rand.New(rand.NewPCG(7, 8))
+		for range 2000 {
+			x, y := 8*random.Float64()-1, 4*random.Float64()
+			b := boxOf(x, x+3*random.Float64(), y, y+random.Float64())
+			below, above := boxOf(b[0].Lo, min(b[0].Hi, 4), b[1].Lo, b[1].Hi), boxOf(max(b[0].Lo, 4), b[0].Hi, b[1].Lo, b[1].Hi)
+			held := func(part box) bool { return part[0].Lo > part[0].Hi || inside(part, c.listed) || inside(part, c.trap) }
+			if got := basin.Covers(b); got != (held(below) && held(above)) {
+				t.Fatalf("%v is covered: %v", b, got)
+			}
+		}
+	}
+}
+
 func TestMalformedTreesAreRefused(t *testing.T) {
 	deep := []uint64{0}
 	for k := range uint64(reach.MaxDepth) {
