@@ -99,7 +99,8 @@ func (f *function) remainder(t *trial) majorant {
 	powers := []lanes.Float{t.one, last}
 	var radii []lanes.Float
 	for k, c := range f.taylor {
-		if radii = append(radii, c.Rad); k > 0 {
+		radii = append(radii, c.Rad)
+		if k > 0 {
 			powers = append(powers, t.times(powers[k], last))
 		}
 	}

@@ -131,7 +131,8 @@ func (s *series) feedback() (rows [][]lanes.Float) {
 	for i, f := range s.field {
 		row := make([]lanes.Float, len(f.slope))
 		for j, slope := range f.slope {
-			if row[j] = s.Abs(slope); j == i {
+			row[j] = s.Abs(slope)
+			if j == i {
 				row[j] = s.Max(slope, zero)
 			}
 		}

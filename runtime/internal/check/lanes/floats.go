@@ -67,7 +67,8 @@ func (b *Builder) Neg(x Float) Float {
 
 // unsigned looks through Neg.
 func (b *Builder) unsigned(x Float) (y Float, negated bool) {
-	if y = b.origins[x.id].negative; y != (Float{}) {
+	y = b.origins[x.id].negative
+	if y != (Float{}) {
 		return y, true
 	}
 	return x, false

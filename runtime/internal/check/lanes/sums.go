@@ -83,7 +83,8 @@ func (b *Builder) UpperDot(xs, ys []Float) Float {
 func (b *Builder) UpperSum(xs ...Float) Float {
 	var terms []Float
 	for _, x := range xs {
-		if x, _ = b.unsigned(x); x != (Float{}) {
+		x, _ = b.unsigned(x)
+		if x != (Float{}) {
 			terms = append(terms, x)
 		}
 	}

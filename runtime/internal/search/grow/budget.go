@@ -84,7 +84,8 @@ func (s *search) affordable(steps int, cost float64) int {
 
 // reserve makes room for more cuts, or returns errSpent.
 func (f *front) reserve(cuts int) error {
-	if f.room -= cuts; f.room >= 0 {
+	f.room -= cuts
+	if f.room >= 0 {
 		return nil
 	}
 	// The arrays move, and append may give them a quarter more than is asked.

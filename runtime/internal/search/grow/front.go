@@ -106,7 +106,8 @@ func (f *front) gain(at reach.Node) {
 
 func (f *front) hope(at reach.Node) {
 	for ; !f.hopeful[at]; at = f.Parent(at) {
-		if f.hopeful[at] = true; at == reach.Root {
+		f.hopeful[at] = true
+		if at == reach.Root {
 			return
 		}
 	}
@@ -215,7 +216,8 @@ func (f *front) advance(ctx context.Context, batch []entry, floor int) error {
 	}
 	limit := f.affordable(64+4*f.horizon, f.costs.step)
 	for i, e := range batch {
-		if e.steps = outcomes[i].Steps; outcomes[i].Paused && int(e.steps) < f.limit(&f.flights, e.leaf, limit) {
+		e.steps = outcomes[i].Steps
+		if outcomes[i].Paused && int(e.steps) < f.limit(&f.flights, e.leaf, limit) {
 			f.flying = append(f.flying, e)
 			continue
 		}

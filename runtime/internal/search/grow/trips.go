@@ -38,7 +38,8 @@ func (f *front) simulate(ctx context.Context, leaves []reach.Node, trips []trip)
 			for lane := range steps {
 				if steps[lane] == 0 && more {
 					index[lane] = int(next.Add(1)) - 1
-					if more = index[lane] < len(leaves); more {
+					more = index[lane] < len(leaves)
+					if more {
 						f.start(sim, lane, leaves[index[lane]])
 						steps[lane], limit[lane] = 1, f.limit(&f.trips, leaves[index[lane]], horizon)
 					}
@@ -127,7 +128,8 @@ func (f *front) locate(at reach.Node, x []float64) (leaf reach.Node, covered boo
 		if lower == 0 {
 			return leaf, covered
 		}
-		if leaf = lower; x[axis] > middle {
+		leaf = lower
+		if x[axis] > middle {
 			leaf++
 		}
 	}
