@@ -13,7 +13,7 @@ type translator struct {
 	values []native.Value
 }
 
-// translate gives the portable code, which has the same results, where machine code cannot be had.
+// translate gives the portable code, which meets the same bounds, where machine code cannot be had.
 func (p *Program) translate(isa system.ISA) executable {
 	t := translator{p.newLayout(), native.NewCode(isa), make([]native.Value, len(p.origins))}
 	// A block does not store to a plane that it loads, so the copies have blocks of their own.

@@ -58,7 +58,7 @@ func (in instruction) makes(s step, found [3]Value) bool {
 func (in instruction) encodable(wide bool) bool {
 	first, second, third := in.sources[0].kind, in.sources[1].kind, in.sources[2].kind
 	if in.op == move {
-		return in.target.kind == register || first == register && in.target.kind != constant
+		return in.target.kind == register || first == register && (in.target.kind == plane || in.target.kind == spill)
 	}
 	return in.target.kind == register && first == register && (wide || second != constant) && third <= register &&
 		(!in.op.overwrites() || in.target == in.sources[2])

@@ -13,6 +13,8 @@ type encoder struct {
 	text []byte
 	// tooFar is true if an address has not fitted its 32 bits.
 	tooFar bool
+	// spillBytes is how far the spills reach that the code names.
+	spillBytes int
 }
 
 // opcode is an instruction with the prefix 66, by its map (1 for 0F, 2 for 0F38 and 3 for 0F3A) and its byte.
@@ -142,6 +144,7 @@ func (e *encoder) operands(reg byte, last place, scale int) {
 		base, offset = dx, int(last.index)*8
 	case spill:
 		base, offset = di, int(last.index)*e.vectorBytes()-spillBias
+		e.spillBytes = max(e.spillBytes, int(last.index+1)*e.vectorBytes())
 	default:
 		e.text = append(e.text, 3<<6|reg|byte(last.index&7))
 		return

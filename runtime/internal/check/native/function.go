@@ -27,7 +27,7 @@ func (c *Code) Finish() (*Function, error) {
 	if err != nil {
 		return nil, fmt.Errorf("mapping machine code: %w", err)
 	}
-	f := &Function{text: text, constants: append(c.constants, 0), spills: int(c.allocator.spills) * c.vectorBytes()}
+	f := &Function{text: text, constants: append(c.constants, 0), spills: c.spillBytes}
 	runtime.AddCleanup(f, unmapCode, text)
 	return f, nil
 }

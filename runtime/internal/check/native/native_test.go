@@ -189,3 +189,89 @@ func TestABlockMayNotOverwriteWhatItReads(t *testing.T) {
 		t.Error("the code is accepted")
 	}
 }
+
+// Each of these computes the right values on symbols, and would be encoded as something else.
+func TestTheAuditRefusesWhatCannotBeEncoded(t *testing.T) {
+	r := func(index int32) place { return place{register, index} }
+	load := func(to int32, from place) instruction { return instruction{move, r(to), [3]place{from}} }
+	x, two, result := place{plane, 0}, place{constant, 0}, instruction{move, place{plane, 1}, [3]place{r(0)}}
+	sum := instruction{Add, r(0), [3]place{r(0), two}}
+	add := func(c *Code) Value { return c.Apply(Add, c.Load(0), c.Const(2)) }
+	for name, fault := range map[string]struct {
+		wide  bool
+		value func(c *Code) Value
+		code  []instruction
+		pass  bool
+	}{
+		"a constant operand in AVX-512": {true, add, []instruction{load(0, x), sum, result}, true},
+		"a constant operand in AVX2":    {false, add, []instruction{load(0, x), sum, result}, false},
+		"a first source in memory":      {true, add, []instruction{{Add, r(0), [3]place{x, two}}, result}, false},
+		"a move to nowhere":             {true, add, []instruction{load(0, x), load(1, two), {move, place{}, [3]place{r(1)}}, sum, result}, false},
+		"a move to a constant":          {true, add, []instruction{load(0, x), sum, {move, two, [3]place{r(0)}}, result}, false},
+		"a move within memory":          {true, add, []instruction{{move, place{spill, 0}, [3]place{x}}, load(0, x), sum, result}, false},
+		"a multiply-add that keeps its addend": {
+			true, func(c *Code) Value { return c.Apply(MulAdd, c.Load(0), c.Load(0), c.Load(0)) },
+			[]instruction{load(1, x), {MulAdd, r(0), [3]place{r(1), r(1), r(1)}}, result}, false,
+		},
+		"a blend under a later comparison's mask": {
+			true, func(c *Code) Value {
+				v := c.Load(0)
+				mask := c.Apply(less, v, c.Const(2))
+				c.Apply(less, v, v)
+				return c.Apply(blend, v, v, mask)
+			},
+			[]instruction{load(0, x), {less, r(1), [3]place{r(0), two}}, {less, r(2), [3]place{r(0), r(0)}}, {blend, r(0), [3]place{r(0), r(0), r(1)}}, result}, false,
+		},
+	} {
+		c := NewCode(system.AVX2)
+		c.Store(1, fault.value(c))
+		err := audit(c.steps, fault.code, fault.wide)
+		if (err == nil) != fault.pass {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+}
+
+// The scratch follows the result. With each further live value, one more is spilled.
+func TestSpillsStayInTheScratch(t *testing.T) {
+	for _, isa := range parallel.Levels()[1:] {
+		for live := 1; live < 48; live++ {
+			c := NewCode(isa)
+			var values []Value
+			for i := range live {
+				values = append(values, c.Apply(Add, c.Load(0), c.Const(float64(i))))
+			}
+			sum := c.Const(0)
+			for _, v := range values {
+				sum = c.Apply(Add, sum, v)
+			}
+			c.Store(1, sum)
+			c.EndBlock()
+			f, err := c.Finish()
+			if err != nil {
+				t.Fatal(err)
+			}
+			planes := aligned(3 + f.Scratch())
+			last := len(planes) - 1
+			planes[0] = lanes(slices.Repeat([]float64{1}, Width))
+			f.Run(planes[:last])
+			if want := float64(live * (live + 1) / 2); planes[1][Width-1] != want || planes[last] != (lanes{}) {
+				t.Fatalf("%v: %d values add up to %v, want %v, and leave %v beyond the scratch", isa, live, planes[1], want, planes[last])
+			}
+		}
+	}
+}
+
+func TestAPlaneBeyondTheAddressesIsRefused(t *testing.T) {
+	for _, isa := range parallel.Levels()[1:] {
+		for index, fits := range map[int32]bool{1<<24 - 1: true, 1 << 24: false} {
+			c := NewCode(isa)
+			c.Store(0, c.Load(index))
+			c.EndBlock()
+			_, err := c.Finish()
+			if (err == nil) != fits {
+				t.Errorf("%v, plane %d: %v", isa, index, err)
+			}
+		}
+	}
+}
