@@ -8,6 +8,7 @@ import (
 
 	"example.com/contragen/runtime/internal/check/cpa"
 	"example.com/contragen/runtime/internal/check/model"
+	"example.com/contragen/runtime/internal/fixture/setting"
 	"example.com/contragen/runtime/internal/fixture/systems"
 	"example.com/contragen/runtime/internal/support/grid"
 	"example.com/contragen/runtime/internal/support/parallel"
@@ -91,6 +92,46 @@ func TestASetIsAsStrongAsItsWeakestPart(t *testing.T) {
 		}
 		if got, err := p.Measure(t.Context(), parallel.Pool{}, within(p, -0.5, 0.5)); err != nil || got != want {
 			t.Errorf("sense %g: got %+v, %v, want %+v", sense, got, err, want)
+		}
+	}
+}
+
+func TestTheMarginIsNoMoreThanTheMetric(t *testing.T) {
+	p := cubic(t, func(float64) float64 { return 3 })
+	// A is at most -5.8, so P's own 3 is the limit.
+	s, err := p.Measure(t.Context(), pool, within(p, -0.1, 0.1))
+	if err != nil || s.Margin != 2.99 {
+		t.Errorf("got %+v, %v", s, err)
+	}
+}
+
+// flat is a system in the plane on 8 × 8 cells of [0, 1/2]², with P = I.
+func flat(t *testing.T, f ...string) cpa.Problem {
+	g, err := grid.Cover([][2]float64{{0, 0.5}, {0, 0.5}}, []int{9, 9})
+	if err != nil {
+		t.Fatal(err)
+	}
+	ones := slices.Repeat([]float64{1}, 81)
+	values := &grid.Values{Block: g.Vertices(), Width: 3, Data: slices.Concat(ones, make([]float64, 81), ones)}
+	return cpa.Problem{Model: setting.Of(t, f, -2, 2, "").Model, Grid: g, Values: values, Bound: cpa.Sharp}
+}
+
+func TestEveryRowOfATileBearsTheRate(t *testing.T) {
+	// Each row contracts less than the one before, down to 5/2 at x = 1/2. P limits the margin from the start.
+	p := flat(t, "-3*x + x^2/2", "-9*y")
+	s, err := p.Measure(t.Context(), pool, grid.NewMask(p.Grid.Cells()).Complement())
+	if err != nil || s != (cpa.Strength{Rate: 2.49, Margin: 0.999}) {
+		t.Errorf("got %+v, %v", s, err)
+	}
+}
+
+func TestMeasureFindsAPoleBetweenVertices(t *testing.T) {
+	// The first row is the weakest, so at its vertices every other bears the rate and the margin at once.
+	for pole, corner := range map[string]float64{"0.01": 0, "0.49": 7.0 / 16} {
+		p := flat(t, "-x - 9*x^2 + 1e-30/(x - "+pole+")", "-99*y")
+		s, err := p.Measure(t.Context(), pool, grid.NewMask(p.Grid.Cells()).Complement())
+		if failure := new(cpa.CellError); !errors.As(err, &failure) || !failure.Positive || failure.Corner[0] != corner {
+			t.Errorf("a pole at %s gives %+v, %v", pole, s, err)
 		}
 	}
 }

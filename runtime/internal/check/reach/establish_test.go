@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"example.com/contragen/runtime/internal/check/reach"
@@ -33,6 +34,7 @@ func TestOnlyBoxesThatConvergePass(t *testing.T) {
 		"a box that rests on itself":   {right, []box{well}, false},
 		"the same box twice":           {right, []box{well, well}, false},
 		"a box and its halves":         {right, []box{boxOf(-1.125, -1), boxOf(-1, -0.875), well}, false},
+		"a false box that is cut":      {right, []box{boxOf(-0.125, 0.875), boxOf(0.375, 0.875)}, false},
 		"a box that rests on the next": {right, []box{boxOf(-0.875, -0.625), well}, false},
 		"a false box after a true one": {right, []box{boxOf(0.375, 0.875), well}, false},
 		"a false lower half":           {right, []box{boxOf(-0.125, 0.875)}, false},
@@ -56,6 +58,15 @@ func TestOnlyBoxesThatConvergePass(t *testing.T) {
 	_, err = reach.Establish(t.Context(), s, right, many.list(well).evidence(t), nil)
 	if err == nil {
 		t.Error("the last of many boxes is not checked")
+	}
+	// Boxes are carried from left to right, whatever their order.
+	many = newPlan(s.Domain).list(boxOf(0.875, 1.125))
+	for _, leaf := range many.halve(many.node(boxOf(-1.625, -1.375)), 13) {
+		many.boxes = append(many.boxes, uint64(leaf))
+	}
+	_, err = reach.Establish(t.Context(), s, left, many.evidence(t), nil)
+	if err == nil || !strings.HasPrefix(err.Error(), "box 1 of") {
+		t.Errorf("the rightmost of many boxes is false, and the error is %v", err)
 	}
 
 	ended, cancel := context.WithCancel(t.Context())
@@ -147,6 +158,8 @@ func TestAProverFillsAKnownBasinAndNoMore(t *testing.T) {
 	nodes := p.halve(0, 10)
 	prover, err := reach.NewProver(t.Context(), s, goal, p.evidence(t), nil)
 	for round := 0; round < 3 && err == nil; round++ {
+		// A volume that has been asked for does not hide later boxes.
+		prover.Basin().Volume()
 		nodes = slices.DeleteFunc(nodes, prover.Covered)
 		err = prover.Try(t.Context(), nodes, 100, make([]reach.Outcome, len(nodes)))
 	}

@@ -77,3 +77,41 @@ func TestAGapIsFoundFromAnyNode(t *testing.T) {
 		t.Errorf("%d of %d boxes have gaps", gaps, trials)
 	}
 }
+
+// A box that is flat on a cut shares no volume with either half, and still needs one of them.
+func TestAFlatBoxNeedsCover(t *testing.T) {
+	random, covered := rand.New(rand.NewPCG(9, 10)), 0
+	planted, e, boxes := randomTree(t, random)
+	const trials = 5000
+	for range trials {
+		x := []float64{float64(random.IntN(9)), float64(random.IntN(9)), float64(random.IntN(9))}
+		point, rank := []interval.Interval{interval.Point(x[0]), interval.Point(x[1]), interval.Point(x[2])}, random.IntN(len(e.boxes))
+		if _, found := planted.gap(Node(random.IntN(1+random.IntN(len(boxes)))), point, uint32(rank)); found {
+			continue
+		}
+		covered++
+		if !slices.ContainsFunc(e.boxes[:rank], func(at Node) bool { return slices.EqualFunc(boxes[at], x, interval.Interval.Contains) }) {
+			t.Fatalf("%v is in none of the first %d boxes, and has no gap", x, rank)
+		}
+	}
+	if covered < trials/10 {
+		t.Errorf("only %d of %d points are covered", covered, trials)
+	}
+}
+
+// Threads place the cuts of one round in any order.
+func TestNoCutIsPlacedBesideTheOneAboveIt(t *testing.T) {
+	planted, e, _ := randomTree(t, rand.New(rand.NewPCG(11, 12)))
+	planted.reset()
+	for k, at := range e.cuts {
+		_, err := planted.link(at, int(e.axes[k]))
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	planted.placeAll(parallel.Pool{}, func(k int, _ [2]float32) {
+		if int(e.cuts[k]) > 2*planted.placed {
+			t.Fatalf("cut %d halves node %d, and only %d cuts are placed", k, e.cuts[k], planted.placed)
+		}
+	})
+}

@@ -261,6 +261,25 @@ func TestABoxMayLiePartlyInTheTrap(t *testing.T) {
 	}
 }
 
+// nested has an outer set that holds everything.
+type nested struct{ target }
+
+func (g *nested) Fill(region trap.Region, b box) (share float64, whole bool) {
+	if region == trap.Outer {
+		return 1, true
+	}
+	return g.target.Fill(region, b)
+}
+
+func TestOnlyTheRegionOfATreeCovers(t *testing.T) {
+	basin := reach.Inside(square.Domain, &nested{target{sides: boxOf(-1, 2.7, -1, 9)}}, trap.Invariant)
+	for hi, want := range map[float64]bool{2.7: true, math.Nextafter(2.7, 3): false} {
+		if got := basin.Covers(boxOf(2, hi, 1, 2)); got != want {
+			t.Errorf("the box up to %v is covered: %v", hi, got)
+		}
+	}
+}
+
 func TestMalformedTreesAreRefused(t *testing.T) {
 	deep := []uint64{0}
 	for k := range uint64(reach.MaxDepth) {
