@@ -7,6 +7,7 @@ import (
 	"example.com/contragen/runtime/internal/check/ellipsoid"
 	"example.com/contragen/runtime/internal/check/gridtrap"
 	"example.com/contragen/runtime/internal/check/orbit"
+	"example.com/contragen/runtime/internal/check/shell"
 	"example.com/contragen/runtime/internal/check/trap"
 	"example.com/contragen/runtime/internal/support/npz"
 )
@@ -21,6 +22,8 @@ func loadTrap(r *npz.Reader, prefix string, dim int) trap.Evidence {
 		return corridor.Load(r, prefix, dim)
 	case ellipsoid.Kind:
 		return ellipsoid.Load(r, prefix, dim)
+	case shell.Kind:
+		return shell.Load(r, prefix, dim)
 	case orbit.Kind:
 		return orbit.Load(r, prefix, dim)
 	}

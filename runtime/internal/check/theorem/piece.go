@@ -12,6 +12,7 @@ import (
 	"example.com/contragen/runtime/internal/check/orbit"
 	"example.com/contragen/runtime/internal/check/reach"
 	"example.com/contragen/runtime/internal/check/required"
+	"example.com/contragen/runtime/internal/check/shell"
 	"example.com/contragen/runtime/internal/check/trap"
 	"example.com/contragen/runtime/internal/support/parallel"
 	"example.com/contragen/runtime/interval"
@@ -69,12 +70,30 @@ func (p *Piece) Traps() (traps []trap.Trap) {
 	return traps
 }
 
+// Evidence returns that of an attractor's trap.
+func (p *Piece) Evidence(attractor int) trap.Evidence { return p.parts[attractor].evidence.Trap }
+
+// BasinVolume returns a lower bound for what is proved to converge to an attractor.
+func (p *Piece) BasinVolume(attractor int) float64 { return p.parts[attractor].volumes().Basin }
+
 // AddTrap adds an attractor, which must differ from those before it.
 func (p *Piece) AddTrap(ctx context.Context, evidence trap.Evidence) error {
 	proved, err := evidence.Establish(ctx, p.setting)
 	if err != nil {
 		return rejected(ctx, err)
 	}
+	return p.add(evidence, proved)
+}
+
+// AddShell is AddTrap for a shell that is already proved.
+func (p *Piece) AddShell(proved *shell.Shell) error {
+	if !proved.IsFor(p.setting) {
+		return &Rejection{errors.New("the shell was proved for another system or domain")}
+	}
+	return p.add(proved.Evidence(), proved)
+}
+
+func (p *Piece) add(evidence trap.Evidence, proved trap.Trap) error {
 	added := &part{evidence: certificate.Attractor{Trap: evidence}, trap: proved}
 	for j, earlier := range p.parts {
 		if !distinct(earlier, added) {
