@@ -170,6 +170,7 @@ func (r *Report) equilibria() []string {
 var traps = map[string]string{
 	"grid":      "a sublevel set of V, with a piecewise affine metric on a grid",
 	"ellipsoid": "an ellipsoid, with a constant metric",
+	"shell":     "an ellipsoid, with a constant metric, inside sublevel sets of Lyapunov functions",
 	"corridor":  "the solutions that stay where a piecewise affine metric contracts",
 	"orbit":     "a tube around the orbit",
 	"mixed":     "of a kind that depends on the piece of the range",

@@ -50,8 +50,11 @@ func (job Job) reopen(ctx context.Context) (start, error) {
 	return traps, nil
 }
 
-// obstacleToGrowth says why not even one step of the flow can be afforded, as with a large network in many variables.
-func (job Job) obstacleToGrowth() string {
+// obstacleToGrowth says why boxes are of no use, or why not even one step of the flow can be afforded, as with a large network in many variables.
+func (job Job) obstacleToGrowth(traps start) string {
+	if hasShell(traps.pieces[0]) {
+		return "boxes add too little to a shell; for a larger one, prove anew with a longer --time-limit"
+	}
 	const buildTimePerSize, usualTime = 10 * time.Microsecond, 30 * time.Second
 	err := flow.Reserve(job.Pool, job.Model)
 	if err != nil {
@@ -70,9 +73,6 @@ func (job Job) obstacleToGrowth() string {
 // growBasins adds to each piece boxes that flow into its traps. It returns a
 // budget with which a run that has no time limit does the same.
 func (job Job) growBasins(ctx context.Context, traps start) (steps int, err error) {
-	if !job.Grow {
-		return 0, job.keepEarlier(ctx, traps)
-	}
 	defer job.Timed("grow")()
 	steps = job.Spec.GrowthSteps
 	count, most := len(traps.pieces), 1

@@ -12,6 +12,7 @@ import (
 	"example.com/contragen/runtime/internal/search/collocate"
 	"example.com/contragen/runtime/internal/search/simulate"
 	"example.com/contragen/runtime/internal/search/tune"
+	"example.com/contragen/runtime/interval"
 )
 
 // start is the traps of a proof, before anything flows into them.
@@ -44,17 +45,9 @@ func Prove(ctx context.Context, job Job) (*Result, error) {
 		if err != nil {
 			return err
 		}
-		err = job.carry(ctx, traps.pieces, goals)
-		if err != nil {
-			return err
-		}
 		r.Estimate = job.estimateBasin(ctx, r.Survey)
 		r.Oscillation = job.oscillationBeside(r.Estimate)
-		if job.Grow {
-			r.NotGrown = job.obstacleToGrowth()
-			job.Grow = r.NotGrown == ""
-		}
-		r.Steps, err = job.growBasins(ctx, traps)
+		err = job.extend(ctx, traps, goals, r)
 		if err != nil {
 			return err
 		}
@@ -68,6 +61,29 @@ func Prove(ctx context.Context, job Job) (*Result, error) {
 		}
 		return unmet(r.Required)
 	})
+}
+
+// extend adds to the traps what flows into them: the goals, and the basins.
+func (job Job) extend(ctx context.Context, traps start, goals [][]interval.Interval, r *Result) (err error) {
+	if job.Grow {
+		r.NotGrown = job.obstacleToGrowth(traps)
+		job.Grow = r.NotGrown == ""
+	}
+	if job.mayStall(traps.pieces[0], r) {
+		job.Grow, err = job.growOrSwell(ctx, traps, r, len(goals) > 0)
+		if err != nil {
+			return err
+		}
+	}
+	err = job.carry(ctx, traps.pieces, goals)
+	if err != nil {
+		return err
+	}
+	if !job.Grow {
+		return job.keepEarlier(ctx, traps)
+	}
+	r.Steps, err = job.growBasins(ctx, traps)
+	return err
 }
 
 func (job Job) conclude(traps start) (*theorem.Theorem, error) {
