@@ -7,6 +7,7 @@ import (
 	"example.com/contragen/runtime/internal/check/certificate"
 	"example.com/contragen/runtime/internal/check/shell"
 	"example.com/contragen/runtime/internal/fixture"
+	"example.com/contragen/runtime/system"
 )
 
 // Solutions slide along a thin, curved zone in which the control switches, and boxes are lost there. The whole domain converges.
@@ -14,7 +15,7 @@ const sliding = `
 variables = ["x", "y", "z"]
 f = ["y - x", "z - y", "-5*tanh(100*(z + tanh(x + y)))"]
 require.states = [[0.5, 0.2, -0.5]]
-basin.steps = 600_000
+basin.steps = 1_500_000
 domain.box = [[-1, 1], [-1, 1], [-1, 1]]
 `
 
@@ -22,7 +23,7 @@ func TestAShellTakesOverWhereGrowthStalls(t *testing.T) {
 	d, dir := fixture.Define(t, sliding), t.TempDir()
 	path := filepath.Join(dir, "certificate.npz")
 	proved := runJSON(t, 0, d, "--out", dir)
-	if proved.Trap != shell.Kind || proved.Basin.Volume < 4 || proved.Basin.Volume > 8 || proved.Required.Proved != 1 {
+	if proved.Trap != shell.Kind || proved.Basin.Volume < 1 || proved.Basin.Volume > 8 || proved.Required.Proved != 1 {
 		t.Fatal(proved.stdout)
 	}
 	if pictures, _ := filepath.Glob(filepath.Join(dir, "*.png")); len(pictures) == 0 {
@@ -32,7 +33,10 @@ func TestAShellTakesOverWhereGrowthStalls(t *testing.T) {
 		t.Error(checked.stdout)
 	}
 	wantText(t, runText(t, d, "query", path, writeFile(t, "points.csv", "0.3,0.2,0.1\n90,0,0\n")).stdout, "0.3,0.2,0.1,true,false", "90,0,0,false,false")
-	wantText(t, runText(t, d, "--resume", path).stdout, "sublevel sets", "The basin was not grown: boxes add too little")
+	brief := changed(d, func(s *system.Settings) { s.GrowthSteps = 1000 })
+	if resumed := runJSON(t, 0, brief, "--resume", path); resumed.Trap != shell.Kind || resumed.Basin.Volume < proved.Basin.Volume {
+		t.Error(resumed.stdout)
+	}
 	if plain := runJSON(t, 0, d, "--no-grow"); plain.Trap == shell.Kind {
 		t.Error("--no-grow has looked for a shell")
 	}

@@ -50,11 +50,8 @@ func (job Job) reopen(ctx context.Context) (start, error) {
 	return traps, nil
 }
 
-// obstacleToGrowth says why boxes are of no use, or why not even one step of the flow can be afforded, as with a large network in many variables.
-func (job Job) obstacleToGrowth(traps start) string {
-	if hasShell(traps.pieces[0]) {
-		return "boxes add too little to a shell; for a larger one, prove anew with a longer --time-limit"
-	}
+// obstacleToGrowth says why not even one step of the flow can be afforded, as with a large network in many variables.
+func (job Job) obstacleToGrowth() string {
 	const buildTimePerSize, usualTime = 10 * time.Microsecond, 30 * time.Second
 	err := flow.Reserve(job.Pool, job.Model)
 	if err != nil {

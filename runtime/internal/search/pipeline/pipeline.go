@@ -66,7 +66,7 @@ func Prove(ctx context.Context, job Job) (*Result, error) {
 // extend adds to the traps what flows into them: the goals, and the basins.
 func (job Job) extend(ctx context.Context, traps start, goals [][]interval.Interval, r *Result) (err error) {
 	if job.Grow {
-		r.NotGrown = job.obstacleToGrowth(traps)
+		r.NotGrown = job.obstacleToGrowth()
 		job.Grow = r.NotGrown == ""
 	}
 	if job.mayStall(traps.pieces[0], r) {

@@ -22,12 +22,17 @@ const (
 	stalledShare = 1e-3
 	// With a time limit, growth has this share of the time to show that it does not stall.
 	trialShare = 0.15
+	// With less time left than this, that trial would tell little, and no shell would be finished.
+	leastTime = 15 * time.Second
 	// shellBudget is in nanoseconds of one core, beside growth's default budget.
 	shellBudget = 200e9
 )
 
 // mayStall reports whether the trap of a plain proof is an ellipsoid so small that growth may never get away from it.
 func (job Job) mayStall(piece *theorem.Piece, r *Result) bool {
+	if job.TimeLimit > 0 && time.Until(job.after(1)) < leastTime {
+		return false
+	}
 	_, isEllipsoid := piece.Evidence(0).(*ellipsoid.Evidence)
 	return job.Grow && r.Estimate != nil && isEllipsoid && fewestForShell <= job.Model.Dim && job.Model.Dim <= mostForShell && stalled(piece, r)
 }
@@ -52,15 +57,13 @@ func (job Job) growOrSwell(ctx context.Context, traps start, r *Result, hasGoals
 	if err == nil && stalled(traps.pieces[0], r) {
 		err = job.addShell(ctx, traps.pieces, r.Estimate.Volume, budget, hasGoals)
 	}
-	if hasShell(traps.pieces[0]) {
-		// The steps of the trial would not repeat this run.
+	if traps.pieces[0].Evidence(0).Kind() == shell.Kind {
+		// Boxes seldom add to a shell. The steps of the trial would not repeat this run.
 		r.Steps = job.Spec.GrowthSteps
 		return false, err
 	}
 	return job.TimeLimit > 0 && time.Until(job.after(1)).Seconds() > trialShare*job.TimeLimit.Seconds(), err
 }
-
-func hasShell(piece *theorem.Piece) bool { return piece.Evidence(0).Kind() == shell.Kind }
 
 // addShell replaces the only piece by one with a shell, if it finds one that proves more.
 func (job Job) addShell(ctx context.Context, pieces []*theorem.Piece, basin, budget float64, hasGoals bool) error {

@@ -36,7 +36,7 @@ type outline struct {
 
 // trace draws samples until enough are inside.
 func (s *search) trace(ctx context.Context, c *candidate) (o outline, err error) {
-	const tasks, runs, enough, mostDraws = 16, 64, 4000, 1 << 22
+	const tasks, runs, enough, mostDraws = 16, 64, 8000, 1 << 22
 	b, n := lanes.NewBuilder(), s.Model.Dim
 	z := inputs(b, n)
 	lifted, rates := s.lift(b, apply(b, c.axes, z))

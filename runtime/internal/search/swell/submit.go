@@ -10,17 +10,17 @@ import (
 	"example.com/contragen/runtime/internal/check/shell"
 )
 
-// submit polishes the best candidate, and makes it a layer. What the check finds wrong is added to the witnesses for another try.
+// submit makes the best candidate, which is polished, a layer. What the check finds wrong is added to the witnesses for another try.
 func (s *search) submit(ctx context.Context) error {
 	const tries = 5
 	for range tries {
-		err := s.polish(ctx)
-		if err != nil {
-			return err
-		}
 		wider, err := s.check(ctx, s.layer(s.best))
 		if flaw, flawed := errors.AsType[*shell.Flaw](err); flawed {
 			s.witnesses = append(s.witnesses, s.witnessesAt(flaw.States)...)
+			err = s.polish(ctx)
+			if err != nil {
+				return err
+			}
 			continue
 		}
 		if errors.Is(err, shell.ErrWork) || errors.Is(err, shell.ErrShape) {

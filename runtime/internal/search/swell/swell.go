@@ -117,6 +117,9 @@ func (s *search) run(ctx context.Context, basin float64) (err error) {
 			break
 		}
 		err = s.swell(ctx, shell.NewBasis(dim, degree))
+		if err == nil && s.outline.volume > worthwhile*last {
+			err = s.polish(ctx)
+		}
 		gain := s.outline.volume / last
 		failures++
 		if err == nil && gain > worthwhile {
