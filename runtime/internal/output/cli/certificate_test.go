@@ -40,7 +40,7 @@ func TestStoredCertificatesOfVersion2StillCheck(t *testing.T) {
 	for name, want := range map[string]struct {
 		basin    float64
 		required int
-	}{"grid": {3.51562, 0}, "network": {0.148975, 2}, "orbit": {11.9999, 1}, "range": {5.90623, 0}} {
+	}{"grid": {3.51562, 0}, "network": {0.148975, 2}, "orbit": {11.9999, 1}, "range": {5.90623, 0}, "shell": {7.64948, 1}} {
 		folder := filepath.Join("testdata", "version2", name)
 		o := runJSON(t, 0, fixture.Load(t, filepath.Join(folder, "system.toml")), "check", filepath.Join(folder, "certificate.npz"))
 		if o.Basin.Volume != want.basin || o.Required.Proved != want.required {

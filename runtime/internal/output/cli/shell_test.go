@@ -13,7 +13,7 @@ import (
 // Solutions slide along a thin, curved zone in which the control switches, and boxes are lost there. The whole domain converges.
 const sliding = `
 variables = ["x", "y", "z"]
-f = ["y - x", "z - y", "-5*tanh(100*(z + tanh(x + y)))"]
+f = ["y - x", "z - y", "-5*tanh(1000*(z + tanh(x + y)))"]
 require.states = [[0.5, 0.2, -0.5]]
 basin.steps = 1_500_000
 domain.box = [[-1, 1], [-1, 1], [-1, 1]]
