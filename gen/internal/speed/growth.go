@@ -31,10 +31,13 @@ func (w workshop) flowRows() (rows []row) {
 			rows = append(rows, row{name: fmt.Sprintf("a step of the flow on %s, %s", example, level), ours: step, other: peak, measure: shareOfPeak})
 		}
 	}
-	return append(rows, row{
-		name: "two threads against one, growth on cylinder-auto", measure: growthSpeedup, least: 1.8,
-		ours: w.verifier("cylinder-auto", "prove --threads 2"), other: w.verifier("cylinder-auto", "prove --threads 1"),
-	})
+	for _, example := range []string{"cylinder-auto", "pendulums"} {
+		rows = append(rows, row{
+			name: "two threads against one, growth on " + example, measure: growthSpeedup, least: 1.8,
+			ours: w.verifier(example, "prove --threads 2"), other: w.verifier(example, "prove --threads 1"),
+		})
+	}
+	return rows
 }
 
 // releaseRows is empty if no release is given.

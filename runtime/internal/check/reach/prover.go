@@ -76,8 +76,21 @@ func (p *Prover) Grow(cuts int) {
 	p.basin.boxes = slices.Grow(p.basin.boxes, cuts)
 }
 
-// Cut halves a leaf, and returns the lower half. The upper one is the next node.
-func (p *Prover) Cut(leaf Node, axis int) (lower Node, err error) { return p.tree.cut(leaf, axis) }
+// Cut says across which axis to halve a leaf.
+type Cut struct {
+	Leaf Node
+	Axis uint8
+}
+
+// Cut makes cuts in their order, up to the first that is impossible. The halves are the next nodes, each lower one first.
+func (p *Prover) Cut(cuts ...Cut) (err error) {
+	for i := 0; i < len(cuts) && err == nil; i++ {
+		_, err = p.tree.link(cuts[i].Leaf, int(cuts[i].Axis))
+	}
+	p.tree.placeAll(p.pool, nil)
+	p.tree.index()
+	return err
+}
 
 // Try carries each box for at most limit steps, and adds those that arrive in what was proved before
 // the call. A box that the latest call has paused goes on from where it is. If ctx ends, it adds none.

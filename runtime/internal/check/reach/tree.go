@@ -38,10 +38,8 @@ type tree struct {
 	// pairs[k+1] holds the halves of the k-th cut. The root is the upper half of pairs[0].
 	pairs []pair
 	// cuts holds the node that each cut halves. The first placed of them have their middles.
-	cuts   []Node
-	placed int
-	// cursor serves cut.
-	cursor    *cursor
+	cuts      []Node
+	placed    int
 	directory directory
 }
 
@@ -98,7 +96,7 @@ func newTree(domain [][2]float64, t trap.Trap, region trap.Region) (*tree, error
 // reset takes back all cuts.
 func (t *tree) reset() {
 	t.pairs, t.cuts, t.placed = append(t.pairs[:0], uncovered), t.cuts[:0], 0
-	t.cursor, t.directory = t.newCursor(), directory{}
+	t.directory = directory{}
 	t.fill(Root, t.domain)
 }
 
@@ -124,18 +122,6 @@ func (t *tree) grow(cuts int) {
 		t.pairs = append(parallel.Allocate[pair](total + 1)[:0], t.pairs...)
 		t.cuts = append(parallel.Allocate[Node](total)[:0], t.cuts...)
 	}
-}
-
-// cut halves a leaf, and returns the lower half.
-func (t *tree) cut(at Node, axis int) (lower Node, err error) {
-	lower, err = t.link(at, axis)
-	if err == nil {
-		t.place(t.placed, t.cursor)
-		t.join(t.placed)
-		t.placed++
-		t.index()
-	}
-	return lower, err
 }
 
 // link gives a leaf two halves, which are of no use until they are placed. It returns the lower one.
@@ -215,7 +201,7 @@ func (t *tree) placeAll(pool parallel.Pool, note func(k int, shares [2]float32))
 
 // spread shares out the stretches of a loop whose rounds are short.
 func spread(pool parallel.Pool, count int, stretch func(worker, from, to int)) {
-	const together = 512
+	const together = 128
 	_ = pool.Quiet().Each(context.Background(), (count+together-1)/together, func(worker, task int) {
 		stretch(worker, task*together, min((task+1)*together, count))
 	})

@@ -89,7 +89,7 @@ func (f *front) reserve(cuts int) error {
 		return nil
 	}
 	// The arrays move, and append may give them a quarter more than is asked.
-	more := max(f.Nodes()/8, 2*cuts, 1<<10)
+	more := max(f.Nodes()/4, 2*cuts, 1<<10)
 	need := (f.Nodes()/2 + more) * (reach.BytesPerCut + bytesPerCut) * 5 / 4
 	if f.MemoryLimit > 0 && need > f.MemoryLimit/len(f.fronts) || f.pool.Reserve("the basin's boxes", need, "") != nil {
 		return errSpent

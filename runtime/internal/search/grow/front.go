@@ -63,11 +63,6 @@ type front struct {
 	room int
 }
 
-type cut struct {
-	leaf reach.Node
-	axis uint8
-}
-
 // newFront returns a front that works on the leaves under some nodes.
 func newFront(s *search, t trap.Trap, prover *reach.Prover, under []reach.Node) *front {
 	f := &front{search: s, Prover: prover, trap: t, horizon: firstHorizon, arrival: make([]float32, prover.Nodes()), hopeful: make([]bool, prover.Nodes())}
@@ -190,12 +185,12 @@ func (f *front) tryLargest(ctx context.Context, count int) error {
 
 // advance carries the flying boxes, and those of a batch that have not been tried. It halves the others, and those that fail above a floor.
 func (f *front) advance(ctx context.Context, batch []entry, floor int) error {
-	var cuts []cut
+	var cuts []reach.Cut
 	var leaves []reach.Node
 	flown := 0
 	batch = slices.DeleteFunc(append(f.flying, batch...), func(e entry) bool {
 		if e.tried {
-			cuts = append(cuts, cut{e.leaf, e.axis})
+			cuts = append(cuts, reach.Cut{Leaf: e.leaf, Axis: e.axis})
 		} else {
 			leaves, flown = append(leaves, e.leaf), flown+int(e.steps)
 		}
@@ -228,7 +223,7 @@ func (f *front) advance(ctx context.Context, batch []entry, floor int) error {
 			f.flights.noteArrival(e.leaf, int(e.steps))
 			f.holes = max(f.holes-math.Ldexp(f.amends(), f.floor-int(e.depth)), 0)
 		case int(e.depth) < floor:
-			cuts = append(cuts, cut{e.leaf, e.axis})
+			cuts = append(cuts, reach.Cut{Leaf: e.leaf, Axis: e.axis})
 		default:
 			f.failed = append(f.failed, e)
 			f.holes++
@@ -238,28 +233,24 @@ func (f *front) advance(ctx context.Context, batch []entry, floor int) error {
 }
 
 // split halves leaves. The halves are fresh, unless they lie in the trap.
-func (f *front) split(cuts []cut) error {
+func (f *front) split(cuts []reach.Cut) error {
 	err := f.reserve(len(cuts))
 	if err != nil {
 		return err
 	}
-	for _, c := range cuts {
-		if f.Depth(c.leaf) == reach.MaxDepth {
-			continue
+	first := f.Nodes()
+	err = f.Cut(slices.DeleteFunc(cuts, func(c reach.Cut) bool { return f.Depth(c.Leaf) == reach.MaxDepth })...)
+	f.arrival, f.hopeful = append(f.arrival, make([]float32, f.Nodes()-first)...), append(f.hopeful, make([]bool, f.Nodes()-first)...)
+	for half := reach.Node(first); int(half) < f.Nodes(); half++ {
+		if f.Covered(half) {
+			f.gain(half)
+		} else {
+			f.fresh = append(f.fresh, half)
 		}
-		lower, err := f.Cut(c.leaf, int(c.axis))
-		if err != nil {
-			// The tree is full.
-			return errSpent
-		}
-		f.arrival, f.hopeful = append(f.arrival, 0, 0), append(f.hopeful, false, false)
-		for _, half := range [...]reach.Node{lower, lower + 1} {
-			if f.Covered(half) {
-				f.gain(half)
-			} else {
-				f.fresh = append(f.fresh, half)
-			}
-		}
+	}
+	if err != nil {
+		// The tree is full.
+		return errSpent
 	}
 	return nil
 }

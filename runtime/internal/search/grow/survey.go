@@ -63,12 +63,12 @@ func (f *front) wake(ctx context.Context, leaves []reach.Node) error {
 	if err != nil {
 		return err
 	}
-	var cuts []cut
+	var cuts []reach.Cut
 	for i, at := range leaves {
 		if axes[i] < 0 {
 			f.dormant = append(f.dormant, at)
 		} else {
-			cuts = append(cuts, cut{at, uint8(axes[i])})
+			cuts = append(cuts, reach.Cut{Leaf: at, Axis: uint8(axes[i])})
 		}
 	}
 	return f.split(cuts)

@@ -80,9 +80,8 @@ func (f *front) cutOut(at reach.Node, window []interval.Interval) []reach.Node {
 	}
 	lower, _, _ := f.Halves(at)
 	if lower == 0 {
-		var err error
-		lower, err = f.Cut(at, axis)
-		if err != nil {
+		lower = reach.Node(f.Nodes())
+		if f.Cut(reach.Cut{Leaf: at, Axis: uint8(axis)}) != nil {
 			return []reach.Node{at}
 		}
 	}

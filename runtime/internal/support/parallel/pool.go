@@ -39,10 +39,18 @@ func (p Pool) Each(ctx context.Context, count int, task func(worker, index int))
 		}
 	}
 	var others sync.WaitGroup
+	var running atomic.Int64
 	for worker := 1; worker < min(p.Threads, count); worker++ {
-		others.Go(func() { run(worker) })
+		others.Add(1)
+		running.Add(1)
+		spawn(func() {
+			run(worker)
+			running.Add(-1)
+			others.Done()
+		})
 	}
 	run(0)
+	spin(func() bool { return running.Load() == 0 })
 	others.Wait()
 	return context.Cause(ctx)
 }
