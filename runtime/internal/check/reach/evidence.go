@@ -97,7 +97,7 @@ func (e Evidence) plant(pool parallel.Pool, t *tree) (boxes []Node, err error) {
 
 func (e Evidence) add(pool parallel.Pool, t *tree) (boxes []Node, err error) {
 	for k, at := range e.cuts {
-		_, err = t.link(at, int(e.axes[k]))
+		err = t.link(at, int(e.axes[k]))
 		if err != nil {
 			return nil, fmt.Errorf("cut %d of %d: %w", k+1, len(e.cuts), err)
 		}

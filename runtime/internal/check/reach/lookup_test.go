@@ -104,7 +104,7 @@ func TestNoCutIsPlacedBesideTheOneAboveIt(t *testing.T) {
 	planted, e, _ := randomTree(t, rand.New(rand.NewPCG(11, 12)))
 	planted.reset()
 	for k, at := range e.cuts {
-		_, err := planted.link(at, int(e.axes[k]))
+		err := planted.link(at, int(e.axes[k]))
 		if err != nil {
 			t.Fatal(err)
 		}

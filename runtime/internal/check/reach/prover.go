@@ -85,7 +85,7 @@ type Cut struct {
 // Cut makes cuts in their order, up to the first that is impossible. The halves are the next nodes, each lower one first.
 func (p *Prover) Cut(cuts ...Cut) (err error) {
 	for i := 0; i < len(cuts) && err == nil; i++ {
-		_, err = p.tree.link(cuts[i].Leaf, int(cuts[i].Axis))
+		err = p.tree.link(cuts[i].Leaf, int(cuts[i].Axis))
 	}
 	p.tree.placeAll(p.pool, nil)
 	p.tree.index()

@@ -124,15 +124,15 @@ func (t *tree) grow(cuts int) {
 	}
 }
 
-// link gives a leaf two halves, which are of no use until they are placed. It returns the lower one.
-func (t *tree) link(at Node, axis int) (lower Node, err error) {
+// link gives a leaf two halves, which are of no use until they are placed.
+func (t *tree) link(at Node, axis int) error {
 	switch {
 	case int(at) >= t.nodes() || t.pairOf(at).below[at.side()] != 0:
-		return 0, errors.New("the box does not exist or is already cut")
+		return errors.New("the box does not exist or is already cut")
 	case axis < 0 || axis >= len(t.domain):
-		return 0, fmt.Errorf("there is no axis %d", axis)
+		return fmt.Errorf("there is no axis %d", axis)
 	case t.pairOf(at).depth == MaxDepth || len(t.cuts) == MaxCuts:
-		return 0, fmt.Errorf("there may be %d cuts in all, and %d on the way to one box", MaxCuts, MaxDepth)
+		return fmt.Errorf("there may be %d cuts in all, and %d on the way to one box", MaxCuts, MaxDepth)
 	}
 	if len(t.cuts) == cap(t.cuts) {
 		t.grow(len(t.cuts)/2 + 1)
@@ -140,7 +140,7 @@ func (t *tree) link(at Node, axis int) (lower Node, err error) {
 	above, below := t.pairOf(at), uint32(len(t.pairs))
 	above.below[at.side()] = below
 	t.pairs, t.cuts = append(t.pairs, pair{rank: uncovered.rank, whole: at, axis: uint8(axis), depth: above.depth + 1}), append(t.cuts, at)
-	return half(below, 0), nil
+	return nil
 }
 
 // newLeaves returns an empty set of nodes.
@@ -151,7 +151,7 @@ func (t *tree) newLeaves() *grid.Mask {
 // linkAll links a set of leaves in the order of their numbers, so that neighbours in space stay so in memory.
 func (t *tree) linkAll(leaves *grid.Mask, axis int) error {
 	for at := range leaves.Offsets() {
-		_, err := t.link(Node(at), axis)
+		err := t.link(Node(at), axis)
 		if err != nil {
 			return err
 		}
