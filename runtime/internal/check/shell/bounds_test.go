@@ -47,12 +47,16 @@ func follow(t *tape.Tape, x []dual, random *rand.Rand) (outputs []dual, defined 
 		case tape.Product:
 			next = values[n.A].mul(values[n.B])
 		default:
-			value, slope := n.Function.At(short(values[n.A].value))
+			argument, straight := short(values[n.A].value), n.Function.Kind == tape.Abs || n.Function.Kind == tape.Relu
+			if straight {
+				argument = float64(values[n.A].value.Sign())
+			}
+			value, slope := n.Function.At(argument)
 			if !(math.Abs(value)+math.Abs(slope) < 1e30) {
 				return nil, false
 			}
 			next = values[n.A].mul(steady(slope))
-			if n.Function.Kind != tape.Abs && n.Function.Kind != tape.Relu {
+			if !straight {
 				next.value = long(value)
 			}
 		}
@@ -103,13 +107,22 @@ func truth(t *layer, field *tape.Tape, state []float64, random *rand.Rand) (z []
 type maker struct {
 	*rand.Rand
 	functions []tape.Function
+	// exponents holds the powers of 2 by which numbers may be scaled.
+	exponents []int
+}
+
+func (m maker) scale() float64 {
+	if m.exponents == nil {
+		return 1
+	}
+	return math.Ldexp(1, m.exponents[m.IntN(len(m.exponents))])
 }
 
 func (m maker) extend(t *tape.Tape, count int, ranged bool) {
 	for range count {
 		recent := func() int { return max(m.IntN(len(t.Nodes)), m.IntN(len(t.Nodes))) }
 		number := func() interval.Interval {
-			x := interval.Point(m.NormFloat64())
+			x := interval.Point(m.NormFloat64() * m.scale())
 			if ranged && m.IntN(6) == 0 {
 				x.Hi += m.Float64() * math.Pow10(-m.IntN(16))
 			}
@@ -135,16 +148,19 @@ func (m maker) system() (*layer, *tape.Tape) {
 	m.extend(field, m.IntN(5), true)
 	centre := make([]float64, n)
 	for i := range n {
-		centre[i], field.Outputs = m.NormFloat64(), append(field.Outputs, max(len(field.Nodes)-1-m.IntN(2), 0))
+		centre[i], field.Outputs = m.NormFloat64()*min(m.scale(), 1), append(field.Outputs, max(len(field.Nodes)-1-m.IntN(2), 0))
 	}
 	// One frame in eight is all but singular.
 	spread := []float64{1e-7, 1}[min(m.IntN(8), 1)]
 	rows := dense.Of(n, func(int, int) float64 { return 1 + spread*m.NormFloat64() })
-	f, _ := newFrame(centre, rows.Scaled(1/spread))
+	f, regular := newFrame(centre, rows.Scaled(m.scale()/spread))
+	if !regular {
+		return m.system()
+	}
 	basis := NewBasis(n+len(features.Outputs), 2+m.IntN(4))
 	coefficients := make([]float64, len(basis.Monomials))
 	for range 1 + m.IntN(4) {
-		coefficients[m.IntN(len(coefficients))] = m.NormFloat64()
+		coefficients[m.IntN(len(coefficients))] = m.NormFloat64() * min(m.scale(), 0x1p98)
 	}
 	return &layer{frame: f, features: features, v: newPolynomial(basis, coefficients)}, field
 }
@@ -215,7 +231,7 @@ func audit(t *testing.T, m maker, smallest, doubt float64) (compared int, needed
 			"most":        short(minus(long(read(most)), want.value)),
 			"rise":        short(minus(long(read(rise)), want.rate)),
 		} {
-			if gap < -doubt*(1+math.Abs(short(want.value))+math.Abs(short(want.rate))) {
+			if gap < -doubt*min(1+math.Abs(short(want.value))+math.Abs(short(want.rate)), math.MaxFloat64) {
 				t.Fatalf("%s is wrong by %g at %v for the field %+v", name, -gap, guess, field)
 			}
 		}
@@ -226,7 +242,7 @@ func audit(t *testing.T, m maker, smallest, doubt float64) (compared int, needed
 
 func audits(t *testing.T, count int, smallest, doubt float64, functions ...tape.Function) {
 	t.Helper()
-	m, compared, needed := maker{rand.New(rand.NewPCG(1, uint64(functions[0].Kind))), functions}, 0, 0.0
+	m, compared, needed := maker{rand.New(rand.NewPCG(1, uint64(functions[0].Kind))), functions, nil}, 0, 0.0
 	for range count {
 		states, share := audit(t, m, smallest, doubt)
 		compared, needed = compared+states, max(needed, share)
@@ -244,6 +260,18 @@ func TestBoundsHoldForEveryFunction(t *testing.T) {
 
 func TestRoundingIsPaidFor(t *testing.T) {
 	audits(t, 300, 1e-30, 0, tape.Function{Kind: tape.Abs}, tape.Function{Kind: tape.Relu})
+}
+
+func TestOverflowAndUnderflowArePaidFor(t *testing.T) {
+	exponents := []int{0, 0, 0, 0, 0, 0, 0, 100, -100, 255, -255, 340, -340, 511, -511, -540, 1020, -1020, -1060}
+	m, compared := maker{rand.New(rand.NewPCG(5, 5)), []tape.Function{{Kind: tape.Abs}, {Kind: tape.Relu}}, exponents}, 0
+	for range 250 {
+		states, _ := audit(t, m, 1e-12, 0)
+		compared += states
+	}
+	if compared < 2000 {
+		t.Errorf("only %d states were compared", compared)
+	}
 }
 
 // At points, the rounding of a sum or a product is all of its error.
@@ -320,5 +348,37 @@ func TestTheFilledShareIsALowerBound(t *testing.T) {
 	}
 	if partial < 5 {
 		t.Errorf("only %d boxes were partly filled", partial)
+	}
+}
+
+// Forms near overflow, near underflow, and with a term that is not finite are compared with their values at the ends and the vertex.
+func TestAFormIsBoundedAtEveryScale(t *testing.T) {
+	g, random := newGraph(1), rand.New(rand.NewPCG(4, 4))
+	f := form{g.Input(), g.Input(), g.Input()}
+	least, most := g.lower(f, zero), g.upper(f, zero)
+	m := g.Compile(least, most).NewMachine(fastest())
+	for _, exponent := range slices.Repeat([]int{1024, 1023, 512, 0, -500, -1022, -1070}, 30) {
+		for _, term := range f {
+			for lane := range lanes.Width {
+				m.At(term)[lane] = math.Ldexp(math.Pow(2*random.Float64()-1, 3), exponent)
+			}
+		}
+		m.At(f[random.IntN(3)])[0] = []float64{math.Inf(1), math.Inf(-1), math.NaN()}[random.IntN(3)]
+		m.Run()
+		if !math.IsNaN(m.At(least)[0]) || !math.IsNaN(m.At(most)[0]) {
+			t.Fatalf("a form that is not finite is between %g and %g", m.At(least)[0], m.At(most)[0])
+		}
+		for lane := 1; lane < lanes.Width; lane++ {
+			low, high, vertex := m.At(least)[lane], m.At(most)[lane], -m.At(f[1])[lane]/m.At(f[2])[lane]/2
+			for _, s := range []float64{-1, 1, vertex} {
+				if !(math.Abs(s) <= 1) {
+					continue
+				}
+				value := at(m, lane, f, []*big.Float{long(s)})
+				if !math.IsNaN(low) && value.Cmp(long(low)) < 0 || !math.IsNaN(high) && value.Cmp(long(high)) > 0 {
+					t.Fatalf("%.17g is not between %g and %g", value, low, high)
+				}
+			}
+		}
 	}
 }

@@ -76,8 +76,9 @@ func (a *algebra) upper(f form, rest lanes.Float) lanes.Float {
 	terms := []lanes.Float{f[0]}
 	for j := range a.dim {
 		slope, bend := a.Abs(f[1+j]), f[a.pair(j, j)]
-		fall := a.Mul(a.Const(-2), bend)
-		best := a.Select(a.Less(slope, fall), a.Div(slope, fall), a.one)
+		// Twice the bend could overflow, and a quotient would hide that.
+		half, fall := a.Mul(a.Const(0.5), slope), a.Neg(bend)
+		best := a.Select(a.Less(half, fall), a.Div(half, fall), a.one)
 		terms = append(terms, a.Mul(best, a.Add(slope, a.Mul(best, bend))))
 		for k := range j {
 			terms = append(terms, a.Abs(f[a.pair(j, k)]))

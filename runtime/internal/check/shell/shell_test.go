@@ -44,10 +44,14 @@ func disc(n int, radius float64) *shell.Evidence {
 	return round(dense.Identity(n).Scaled(1/radius), 1.3)
 }
 
+func affine(constant, weight float64, value int) tape.Node {
+	return tape.Node{Op: tape.Linear, Constant: interval.Point(constant), Terms: []tape.Term{{Weight: interval.Point(weight), Node: value}}}
+}
+
 // lifted returns the shell on a line whose set is |tanh x| ≤ tanh radius.
 func lifted(radius float64) *shell.Evidence {
 	e := single(smallCore(1), &shell.Layer{Frame: dense.Matrix{{0.5}}, Degree: 2, Coefficients: []float64{0, 0, math.Pow(math.Tanh(radius), -2), 0, 0, 0}})
-	e.Layers[0].Features.Add(tape.Node{Op: tape.Linear, Terms: []tape.Term{{Weight: interval.Point(1)}}})
+	e.Layers[0].Features.Add(affine(0, 1, 0))
 	e.Layers[0].Features.Add(tape.Node{Op: tape.Apply, A: 1, Function: tape.Function{Kind: tape.Tanh}})
 	e.Layers[0].Features.Count = 1
 	return e
@@ -133,6 +137,21 @@ func TestFalseShellsAreRefused(t *testing.T) {
 	}
 }
 
+// V = b·(x - 1.5)(x - 2.5) is negative around the other stable equilibrium, for any b up to overflow and beyond.
+func TestAWellIsSeenAtEveryScale(t *testing.T) {
+	s, basis := setting.Of(t, []string{"-x*(1 - x)*(2 - x)"}, -3, 3, ""), shell.NewBasis(3, 2)
+	for _, last := range []float64{0x1p-100, 0x1.1p22, 0x1.1p23, 0x1.1p24} {
+		l := &shell.Layer{Frame: dense.Matrix{{0.1}}, Features: shell.Features{Count: 2}, Degree: 2, Coefficients: make([]float64, len(basis.Monomials))}
+		l.Coefficients[basis.Place(1, 2)] = 0x1p100
+		l.Features.Add(affine(-0.15, 0.1, 0))
+		l.Features.Add(affine(-0.25, 0.1, 0))
+		for i, weight := range append(slices.Repeat([]float64{0x1p100}, 9), last) {
+			l.Features.Add(affine(0, weight, 1+i))
+		}
+		wantFlaw(t, s, fmt.Sprintf("the weight %x", last), single(smallCore(1), l))
+	}
+}
+
 // With z = x/2, V = 4·(z - 0.1)² falls along x′ = -x except between 0 and 0.2. Its set is [-0.8, 1.2].
 func TestALayerRestsOnlyOnTheOneBefore(t *testing.T) {
 	s := setting.Of(t, []string{"-x"}, -2, 2, "")
@@ -163,7 +182,7 @@ func TestALayerRestsOnlyOnTheOneBefore(t *testing.T) {
 func TestAFeatureMustBeDefined(t *testing.T) {
 	// V does not use the feature log(x + 0.5).
 	e := single(smallCore(1), &shell.Layer{Frame: dense.Matrix{{1}}, Degree: 2, Coefficients: []float64{0, 0, 0, 0, 0, 2}})
-	e.Layers[0].Features.Add(tape.Node{Op: tape.Linear, Constant: interval.Point(0.5), Terms: []tape.Term{{Weight: interval.Point(1)}}})
+	e.Layers[0].Features.Add(affine(0.5, 1, 0))
 	e.Layers[0].Features.Add(tape.Node{Op: tape.Apply, A: 1, Function: tape.Function{Kind: tape.Log}})
 	e.Layers[0].Features.Count = 1
 	s := setting.Of(t, []string{"-x"}, -2, 2, "")
