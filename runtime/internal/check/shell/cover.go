@@ -37,15 +37,18 @@ func (t *Shell) Examiner(e *Layer) (*Examiner, error) {
 	if err != nil {
 		return nil, err
 	}
-	// The features count for their values and their rates.
-	operations := s.Model.Tape().Operations() + 2*l.features.Operations()
+	// The features count for their values and their rates, and those of each layer for its own program.
+	size := programSize(s.Model.Tape()) + 3*programSize(l.features)
 	var inner *layer
-	if len(t.layers) > 0 {
-		inner = t.last()
-		operations += inner.features.Operations()
+	for _, inner = range t.layers {
+		size += programSize(inner.features)
 	}
-	const bytesPerTerm = 700
-	err = s.Pool.Reserve("the program of a shell", bytesPerTerm*operations*(Terms(s.Model.Dim, 2)+2*s.Model.Dim+8), "use a machine with more memory")
+	if inner != nil {
+		size += programSize(inner.features)
+	}
+	const bytesToBuild, bytesPerThread = 50, 6
+	need := (bytesToBuild + bytesPerThread*s.Pool.Threads) * size * (Terms(s.Model.Dim, 2) + 2*s.Model.Dim + 8)
+	err = s.Pool.Reserve("the program of a shell", need, "use a machine with more memory")
 	if err != nil {
 		return nil, err
 	}

@@ -33,7 +33,7 @@ const (
 // The ways in which evidence fails, beyond those of its core and a *Flaw.
 var (
 	ErrLayers = fmt.Errorf("a shell needs a core, and 1 to %d layers", MaxLayers)
-	ErrShape  = fmt.Errorf("it has the wrong size, malformed features, a number beyond ±2^100, or a frame that is not regular; "+
+	ErrShape  = fmt.Errorf("it has the wrong size, malformed or too long features, a number beyond ±2^100, or a frame that is not regular; "+
 		"it may have %d variables and features, a degree from 2 to %d, and %d terms", MaxDim, MaxDegree, MaxTerms)
 	ErrVolume = errors.New("the last layer is not shown to have the volume that is claimed for it")
 	ErrWork   = errors.New("it is not decided within the limit of 2^28 cells")
@@ -105,6 +105,9 @@ func loadCount(r *npz.Reader, name string, most int) int {
 func (e *Evidence) Establish(ctx context.Context, s trap.Setting) (trap.Trap, error) {
 	if e.Core == nil || len(e.Layers) == 0 || len(e.Layers) > MaxLayers {
 		return nil, ErrLayers
+	}
+	if !(e.Volume >= 0) {
+		return nil, ErrVolume
 	}
 	t, err := Begin(ctx, s, e.Core)
 	if err != nil {

@@ -9,8 +9,8 @@ import (
 	"example.com/contragen/runtime/interval"
 )
 
-// MaxOperations bounds the nodes of the features and the terms of their sums.
-const MaxOperations = 1 << 19
+// MaxSteps bounds the steps of the features, and MaxOperations those and the terms of their sums together.
+const MaxSteps, MaxOperations = 1 << 15, 1 << 19
 
 // Features are functions of the state that V may depend on beside z, as a straight-line program. Any will do: they need
 // not be parts of f. The values are numbered from 0: the state, then one for each step. The last Count of them are the features.
@@ -54,7 +54,8 @@ func (f *Features) Add(node tape.Node) bool {
 
 // Tape returns the program for so many variables, or nil if it is malformed or too long.
 func (f *Features) Tape(dim int) *tape.Tape {
-	if len(f.Steps)%3 != 0 || len(f.Steps)/3+len(f.Terms) > MaxOperations || f.Count < 0 || f.Count > len(f.Steps)/3 || slices.ContainsFunc(f.Weights, wild) {
+	steps := len(f.Steps) / 3
+	if len(f.Steps)%3 != 0 || steps > MaxSteps || steps+len(f.Terms) > MaxOperations || f.Count < 0 || f.Count > steps || slices.ContainsFunc(f.Weights, wild) {
 		return nil
 	}
 	t := &tape.Tape{Dim: dim}

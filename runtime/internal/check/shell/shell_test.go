@@ -307,8 +307,18 @@ func TestMalformedEvidenceIsRefused(t *testing.T) {
 		"a negative term":    func(l *shell.Layer) { l.Features.Terms[0] = -1 },
 		"a long sum":         func(l *shell.Layer) { l.Features.Steps[1] = 2 },
 		"a negative sum":     func(l *shell.Layer) { l.Features.Steps[1] = -1 },
-		"no weights":         func(l *shell.Layer) { l.Features.Weights = nil },
-		"a spare weight":     func(l *shell.Layer) { l.Features.Weights = append(l.Features.Weights, 1) },
+		"too many steps": func(l *shell.Layer) {
+			l.Features.Steps = append(l.Features.Steps, slices.Repeat([]int64{1, 0, 0}, shell.MaxSteps)...)
+		},
+		"too many terms": func(l *shell.Layer) {
+			l.Features.Add(tape.Node{Op: tape.Linear, Terms: make([]tape.Term, shell.MaxOperations)})
+		},
+		"a huge coefficient":  func(l *shell.Layer) { l.Coefficients[0] = 0x1p101 },
+		"a spare term":        func(l *shell.Layer) { l.Features.Terms = append(l.Features.Terms, 0) },
+		"a second argument":   func(l *shell.Layer) { l.Features.Steps[5] = 1 },
+		"a sum with a factor": func(l *shell.Layer) { l.Features.Steps[2] = 1 },
+		"no weights":          func(l *shell.Layer) { l.Features.Weights = nil },
+		"a spare weight":      func(l *shell.Layer) { l.Features.Weights = append(l.Features.Weights, 1) },
 	} {
 		e := lifted(1)
 		change(e.Layers[0])
@@ -320,6 +330,28 @@ func TestMalformedEvidenceIsRefused(t *testing.T) {
 		if _, err := e.Establish(t.Context(), s); !errors.Is(err, shell.ErrLayers) {
 			t.Errorf("%d layers: got %v", len(e.Layers), err)
 		}
+	}
+}
+
+func TestAVolumeIsANumberAndNotNegative(t *testing.T) {
+	s, e := setting.Of(t, []string{"-x"}, -2, 2, ""), disc(1, 1)
+	for _, e.Volume = range []float64{-1, math.NaN(), math.Inf(1)} {
+		if _, err := e.Establish(t.Context(), s); !errors.Is(err, shell.ErrVolume) {
+			t.Errorf("%v gives %v", e.Volume, err)
+		}
+	}
+}
+
+// Each function takes over 50 kB to build, so these need more than 1.5 GB.
+func TestAProgramThatWouldNotFitIsRefused(t *testing.T) {
+	s, e := setting.Of(t, []string{"-x"}, -2, 2, ""), lifted(1)
+	s.Pool.MemoryLimit = 1e9
+	for i := range 30_000 {
+		e.Layers[0].Features.Add(tape.Node{Op: tape.Apply, A: 2 + i, Function: tape.Function{Kind: tape.Atan}})
+	}
+	_, err := e.Establish(t.Context(), s)
+	if _, refused := errors.AsType[*parallel.MemoryError](err); !refused {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -88,3 +88,12 @@ func (g *graph) combine(offset interval.Interval, row []float64, parts []*node) 
 	}
 	return g.linear(offset, terms, parts)
 }
+
+// programSize grows like the program that run makes of a tape. A term of a sum counts as 1.
+func programSize(t *tape.Tape) (size int) {
+	costs := [...]int{tape.Linear: 8, tape.Product: 32, tape.Apply: 64}
+	for _, n := range t.Nodes {
+		size += costs[n.Op] + len(n.Terms)
+	}
+	return size
+}
