@@ -328,16 +328,17 @@ func TestEqualRangesAreNotEqualNumbers(t *testing.T) {
 func TestTheFilledShareIsALowerBound(t *testing.T) {
 	random, partial := rand.New(rand.NewPCG(2, 2)), 0
 	f, _ := newFrame([]float64{0, 0}, dense.Identity(2))
-	for range 40 {
-		// V = 1 + c + a·x + b·y + q·x²
+	for range 80 {
+		// V = 1 + c + a·x + b·y + q·x² + r·x⁴
 		c, a, b, q := random.NormFloat64(), random.NormFloat64(), random.NormFloat64()*random.Float64(), random.Float64()/4
-		l := &layer{frame: f, features: (&Features{}).Tape(2), v: newPolynomial(NewBasis(2, 2), []float64{1 + c, b, 0, a, 0, q})}
+		r := float64(random.IntN(2))
+		l := &layer{frame: f, features: (&Features{}).Tape(2), v: newPolynomial(NewBasis(2, 4), []float64{0: 1 + c, b, 5: a, 9: q, 14: r})}
 		m := l.newProgram(nil, nil).newMachine(fastest())
 		m.run([]Cell{{}})
 		share := 0.0
 		for k := range 1000 {
 			x := (float64(k)+0.5)/500 - 1
-			share += min(max((1-(c+a*x+q*x*x)/math.Abs(b))/2, 0), 1) / 1000
+			share += min(max((1-(c+a*x+q*x*x+r*x*x*x*x)/math.Abs(b))/2, 0), 1) / 1000
 		}
 		if m.filled[0] > share+2e-3 {
 			t.Errorf("%g of the box is filled, and %g is claimed", share, m.filled[0])

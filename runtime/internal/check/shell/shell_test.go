@@ -1,6 +1,7 @@
 package shell_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -330,6 +331,57 @@ func TestMalformedEvidenceIsRefused(t *testing.T) {
 		if _, err := e.Establish(t.Context(), s); !errors.Is(err, shell.ErrLayers) {
 			t.Errorf("%d layers: got %v", len(e.Layers), err)
 		}
+	}
+}
+
+func TestWhatIsNotDecidedDoesNotPass(t *testing.T) {
+	wantFlaw(t, setting.Of(t, []string{"-x*(1 - 3*x)^2"}, -2, 2, ""), "V′ touches 0", disc(1, 1))
+
+	slow := disc(1, 1)
+	slow.Core.Rate = 1e-21
+	wantFlaw(t, setting.Of(t, []string{"1e-20*(-x + 2*x^2)"}, -2, 2, ""), "V′ is barely positive", slow)
+
+	// Beyond -0.5 the first layer has no V, and beyond -0.7 solutions escape.
+	e := single(smallCore(1), &shell.Layer{Frame: dense.Matrix{{4}}, Degree: 2, Coefficients: []float64{0, 0, 0, 0, 0, 2}})
+	e.Layers[0].Features.Add(affine(0.5, 1, 0))
+	e.Layers[0].Features.Add(tape.Node{Op: tape.Apply, A: 1, Function: tape.Function{Kind: tape.Log}})
+	e.Layers[0].Features.Count = 1
+	s := setting.Of(t, []string{"-x - x^2/0.7"}, -2, 2, "")
+	establish(t, s, e)
+	e.Layers = append(e.Layers, disc(1, 1).Layers[0])
+	wantFlaw(t, s, "the layer before is not defined", e)
+
+	bare, _ := shell.Begin(t.Context(), s, e.Core)
+	examiner, _ := bare.Examiner(e.Layers[1])
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := examiner.Halve(ctx, []shell.Cell{{}}, nil); !errors.Is(err, context.Canceled) {
+		t.Errorf("a cancelled check gives %v", err)
+	}
+}
+
+// Ripples need many batches of cells, and a narrow bump lies among those that wait the longest.
+func TestNoCellIsLostAmongMany(t *testing.T) {
+	s := setting.Of(t, []string{"-x*(1 - 3*max(0, 1 - 1e9*abs(x + 0.9)) + sin(1e5*max(0, abs(x) - 0.1)) - sin(1e5*max(0, abs(x) - 0.1) + 0.5))"}, -2, 2, "")
+	wantFlaw(t, s, "ripples", disc(1, 1))
+}
+
+func TestAShellKeepsItsLayersAndTheFactsOfItsCore(t *testing.T) {
+	s := setting.Of(t, []string{"-x"}, -2, 2, "")
+	built, _ := shell.Begin(t.Context(), s, smallCore(1))
+	want := built.Facts()
+	for _, radius := range []float64{0.1, 0.2, 0.3} {
+		built, _ = built.Surround(t.Context(), disc(1, radius).Layers[0], shell.MaxCells)
+	}
+	first, _ := built.Surround(t.Context(), disc(1, 0.5).Layers[0], shell.MaxCells)
+	second, _ := built.Surround(t.Context(), disc(1, 1).Layers[0], shell.MaxCells)
+	if x := []float64{0.9}; first.Contains(trap.Outer, x) || !second.Contains(trap.Outer, x) {
+		t.Error("two shells share their last layer")
+	}
+	got := second.Facts()
+	want.OuterVolume = min(got.OuterVolume, 2)
+	if !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v, want %+v", got, want)
 	}
 }
 
