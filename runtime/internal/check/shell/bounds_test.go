@@ -294,22 +294,52 @@ func TestSumsAndProductsOfPointsAreEnclosed(t *testing.T) {
 	}
 }
 
-// The terms of (z - a)⁶ cancel near a, where their rounding is all that V is made of.
+// The terms of (y - a)⁶ and of y³(y - b)³ cancel near their roots, where their rounding is all that V is made of. The feature y is a multiple of x.
 func TestTheRoundingOfAShiftIsPaidFor(t *testing.T) {
-	const a = 0.7
 	f, _ := newFrame([]float64{0}, dense.Identity(1))
-	coefficients := []float64{a * a * a * a * a * a, -6 * a * a * a * a * a, 15 * a * a * a * a, -20 * a * a * a, 15 * a * a, -6 * a, 1}
-	l := &layer{frame: f, features: (&Features{}).Tape(1), v: newPolynomial(NewBasis(1, 6), coefficients)}
-	field := &tape.Tape{Dim: 1, Nodes: l.features.Nodes, Outputs: []int{0}}
-	m, random := l.newProgram(field, nil).newMachine(fastest()), rand.New(rand.NewPCG(1, 1))
-	for lane := range lanes.Width {
-		m.centre[0][lane] = a + 1e-4*random.NormFloat64()
+	const a, b = 0.7, 0.7 * 1000
+	for scale, powers := range map[float64][]float64{
+		1:    {a * a * a * a * a * a, -6 * a * a * a * a * a, 15 * a * a * a * a, -20 * a * a * a, 15 * a * a, -6 * a, 1},
+		1000: {3: -b * b * b, 3 * b * b, -3 * b, 1},
+	} {
+		basis, features := NewBasis(2, 6), &Features{Count: 1, Steps: []int64{sumCode, 1, 0}, Terms: []int64{0}, Weights: []float64{0, scale}}
+		coefficients := make([]float64, len(basis.Monomials))
+		copy(coefficients, powers)
+		l := &layer{frame: f, features: features.Tape(1), v: newPolynomial(basis, coefficients)}
+		m, random := l.newProgram(still(1), nil).newMachine(fastest()), rand.New(rand.NewPCG(1, 1))
+		for lane := range lanes.Width {
+			m.centre[0][lane], m.radii[0][lane] = a+1e-4*random.NormFloat64(), 0x1p-60
+		}
+		m.Run()
+		for lane, x := range m.centre[0] {
+			_, want, _ := truth(l, still(1), []float64{x}, random)
+			if !(m.least[lane] <= short(want.value) && short(want.value) <= m.most[lane] && short(want.rate) <= m.rise[lane]) {
+				t.Errorf("at %v, V = %g and V′ = %g, with the bounds %g, %g and %g", x, want.value, want.rate, m.least[lane], m.most[lane], m.rise[lane])
+			}
+		}
 	}
-	m.Run()
-	for lane, x := range m.centre[0] {
-		_, want, _ := truth(l, field, []float64{x}, random)
-		if !(m.least[lane] <= short(want.value) && short(want.value) <= m.most[lane] && short(want.rate) <= m.rise[lane]) {
-			t.Errorf("at %v, V = %g and V′ = %g, with the bounds %g, %g and %g", x, want.value, want.rate, m.least[lane], m.most[lane], m.rise[lane])
+}
+
+// With V = x² and f = p·x, V′ = 2p·x² on the cube. No affine weight of p's range shows that.
+func TestWhatTheWeightsLackIsPaidFor(t *testing.T) {
+	f, _ := newFrame([]float64{0}, dense.Identity(1))
+	l := &layer{frame: f, features: (&Features{}).Tape(1), v: newPolynomial(NewBasis(1, 2), []float64{0, 0, 1})}
+	nodes := []tape.Node{{}, {Op: tape.Linear, Constant: interval.Interval{Lo: -1, Hi: 1}}, {Op: tape.Product, B: 1}}
+	m := l.newProgram(&tape.Tape{Dim: 1, Nodes: nodes, Outputs: []int{2}}, nil).newMachine(fastest())
+	m.run([]Cell{{}})
+	if !(m.rise[0] >= 2) {
+		t.Errorf("V′ is at most %g", m.rise[0])
+	}
+}
+
+func TestANarrowRangeOfAWeightIsPaidFor(t *testing.T) {
+	for radius := 0x1p-52; radius < 0x1p-40; radius *= 1.5 {
+		g, weight := newGraph(1), interval.Interval{Lo: 1 - radius, Hi: 1 + radius}
+		n := g.linear(interval.Interval{}, []tape.Term{{Weight: weight}}, []*node{g.add(g.constant(g.one), zero)})
+		m := g.Compile(n.form[0], n.loose).NewMachine(fastest())
+		m.Run()
+		if middle, loose := m.At(n.form[0])[0], m.At(n.loose)[0]; !(max(weight.Hi-middle, middle-weight.Lo) <= loose) {
+			t.Errorf("%v is not within %g of %v", weight, loose, middle)
 		}
 	}
 }
