@@ -19,6 +19,9 @@ const (
 	errorCap = 0.08
 	// A width counts as at least this share of the set's size.
 	thinnest = 0.25
+	// For the errors that are allowed, it counts as at most this share of the variable's value, down to a share of itself.
+	// A population may fall almost to 0, and then grow again with all the errors that were made there.
+	valueShare, leastShare = 0.02, 0.01
 	// A step changes by a factor between these.
 	maxShrink, maxStretch = 0.2, 2
 	// In a corridor a step covers at most this share of the set's size.
@@ -77,7 +80,10 @@ func (p *flowPilot) measure() (allowed []lanes.Float) {
 	widths := p.each(func(i int) lanes.Float { return p.Add(radii[i], p.Mul(p.scaled(thinnest, p.size), p.unit[i])) })
 	p.perWidth = p.each(func(i int) lanes.Float { return p.Div(p.one, widths[i]) })
 	share := p.Div(p.Const(tolerance*halfLife), p.Add(p.tries, p.Const(halfLife)))
-	return p.each(func(i int) lanes.Float { return p.Mul(share, widths[i]) })
+	return p.each(func(i int) lanes.Float {
+		value := p.Abs(p.Series[i][0][flow.Constant][0])
+		return p.Mul(share, p.Min(widths[i], p.Sum(radii[i], p.scaled(valueShare, value), p.scaled(leastShare, widths[i]))))
+	})
 }
 
 // firstLength guesses a step from the highest Taylor coefficients, and from the fastest time scale.
