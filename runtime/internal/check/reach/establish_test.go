@@ -183,6 +183,25 @@ func TestAProverFillsAKnownBasinAndNoMore(t *testing.T) {
 	}
 }
 
+func TestCutsEndAtTheFirstThatIsImpossible(t *testing.T) {
+	t.Parallel()
+	s := setting.Of(t, []string{"-x"}, -2, 2, "")
+	prover, err := reach.NewProver(t.Context(), s, &target{sides: boxOf(-0.1, 1.1)}, reach.Evidence{}, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	err = prover.Cut(reach.Cut{Leaf: reach.Root}, reach.Cut{Leaf: 2}, reach.Cut{Leaf: 2}, reach.Cut{Leaf: 1})
+	if err == nil || prover.Nodes() != 5 {
+		t.Fatalf("%d nodes: %v", prover.Nodes(), err)
+	}
+	// Node 3 is [0, 1], and no other lies in the trap.
+	for node := range reach.Node(5) {
+		if prover.Covered(node) != (node == 3) {
+			t.Errorf("node %d is claimed: %v", node, prover.Covered(node))
+		}
+	}
+}
+
 // The boxes change places, lanes and threads between calls.
 func TestAPausedBoxGoesOnAsItself(t *testing.T) {
 	t.Parallel()

@@ -44,9 +44,9 @@ func (p Pool) Each(ctx context.Context, count int, task func(worker, index int))
 		others.Add(1)
 		running.Add(1)
 		spawn(func() {
+			defer others.Done()
+			defer running.Add(-1)
 			run(worker)
-			running.Add(-1)
-			others.Done()
 		})
 	}
 	run(0)
