@@ -15,7 +15,7 @@ const (
 	boxCost, wakeCost = 1200, 500
 	// By default a search ends when what is open is this share of what is proved. The share
 	// rises by impatience·(n-1)² over the default budget, since each further gain costs more, and far more in many variables.
-	negligible, impatience = 0.002, 0.015
+	negligible, impatience = 0.0015, 0.015
 	// nothingLeft takes the place of that where steps or time are given.
 	nothingLeft = 1e-6
 	// bytesPerCut is what a front adds to the Prover's memory.
