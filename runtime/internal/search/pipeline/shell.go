@@ -19,7 +19,7 @@ const (
 	// Boxes do well in the plane, and above five variables the check of a shell needs too many cells.
 	fewestForShell, mostForShell = 3, 5
 	// Growth has stalled if it proves less than this share of the simulated basin.
-	stalledShare = 1e-3
+	stalledShare = 0.05
 	// With a time limit, growth has this share of the time to show that it does not stall.
 	trialShare = 0.15
 	// With less time left than this, that trial would tell little, and no shell would be finished.

@@ -10,6 +10,27 @@ import (
 	"example.com/contragen/runtime/internal/check/shell"
 )
 
+// settle makes a layer of the trail's last candidate, if that keeps more than a volume. Rounds tolerate misses, so a set may have
+// swollen over a saddle, or beyond what can be checked. It then goes back half of the trail, and forgets the witnesses.
+func (s *search) settle(ctx context.Context, trail []*candidate, volume float64) (added bool, err error) {
+	for s.outline.volume > volume {
+		err = s.polish(ctx)
+		if err == nil && s.outline.volume > volume {
+			err = s.submit(ctx)
+			added = err == nil
+		}
+		if !errors.Is(err, errSpent) || s.left < 0 || len(trail) == 1 {
+			return added, err
+		}
+		trail, s.witnesses = trail[:(len(trail)+1)/2], nil
+		err = s.accept(ctx, trail[len(trail)-1])
+		if err != nil {
+			return false, err
+		}
+	}
+	return false, nil
+}
+
 // submit makes the best candidate, which is polished, a layer. What the check finds wrong is added to the witnesses for another try.
 func (s *search) submit(ctx context.Context) error {
 	const tries = 5

@@ -116,14 +116,15 @@ func (s *search) run(ctx context.Context, basin float64) (err error) {
 		if !shell.Allowed(dim, degree) || worthwhile*last > basin {
 			break
 		}
-		err = s.swell(ctx, shell.NewBasis(dim, degree))
-		if err == nil && s.outline.volume > worthwhile*last {
-			err = s.polish(ctx)
+		var trail []*candidate
+		var added bool
+		trail, err = s.swell(ctx, shell.NewBasis(dim, degree))
+		if err == nil {
+			added, err = s.settle(ctx, trail, worthwhile*last)
 		}
 		gain := s.outline.volume / last
 		failures++
-		if err == nil && gain > worthwhile {
-			err = s.submit(ctx)
+		if added {
 			layers, failures, last = layers+1, 0, s.outline.volume
 		}
 		if !(gain > plenty) {
@@ -134,17 +135,19 @@ func (s *search) run(ctx context.Context, basin float64) (err error) {
 }
 
 // swell repeats rounds until several in a row have gained little, or half of the budget or the time is gone.
-// They pull as hard as the fits can follow.
-func (s *search) swell(ctx context.Context, basis *shell.Basis) error {
+// They pull as hard as the fits can follow. The trail holds the best candidate before them, and after each that has changed it.
+func (s *search) swell(ctx context.Context, basis *shell.Basis) (trail []*candidate, err error) {
 	const gain, patience, comfortable, hardest = 1.05, 6, 2, 0.6
 	e, record := effort{pull: 0.3, passes: 4, thoroughness: 1, goal: 0.3, tolerated: 6}, s.outline.volume
+	trail = append(trail, s.best)
 	deadline, limited := ctx.Deadline()
 	reserve, grace := s.left/2, time.Until(deadline)/2
 	for idle := 0; idle < patience && s.left >= reserve && (!limited || time.Until(deadline) > grace); idle++ {
 		worst, err := s.advance(ctx, basis, e)
 		if err != nil {
-			return err
+			return nil, err
 		}
+		trail = slices.Compact(append(trail, s.best))
 		if worst <= comfortable {
 			e.pull = min(1.2*e.pull, hardest)
 		} else {
@@ -154,7 +157,7 @@ func (s *search) swell(ctx context.Context, basis *shell.Basis) error {
 			idle, record = -1, s.outline.volume
 		}
 	}
-	return nil
+	return trail, nil
 }
 
 // Rough times on one core, in nanoseconds: of a term of a vector program, of drawing a point for each lane, and of a multiplication in a fit.

@@ -72,6 +72,17 @@ func TestAShellHoldsMuchOfASlidingBasinAndNothingElse(t *testing.T) {
 	}
 }
 
+// The first rounds swell over the saddle at x = 0.71. A small Basin ends the search after one layer.
+func TestASetThatHasSwollenTooFarIsTakenBack(t *testing.T) {
+	t.Parallel()
+	s := setting.Of(t, []string{"y - x + 3*x^3/(1 + x^4)", "z - y", "-5*tanh(500*(z + 0.3*tanh(x + y)))"}, -1.5, 1.5, "")
+	core, _ := setting.Trap(t, s, make([]float64, 3))
+	found, err := swell.Find(t.Context(), swell.Job{Setting: s, Core: core, Basin: 0.01, Budget: 30e9})
+	if err != nil || found == nil || found.Facts().OuterVolume < 0.01 || found.Contains(trap.Outer, []float64{0.714, -0.1527, -0.1527}) {
+		t.Fatalf("found %+v: %v", found, err)
+	}
+}
+
 func TestASearchEndsWithItsBudgetOrItsContext(t *testing.T) {
 	s := setting.Of(t, sliding, -3, 3, "")
 	if found := find(t, s, 1e6); found != nil {
