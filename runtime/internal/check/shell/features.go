@@ -9,8 +9,12 @@ import (
 	"example.com/contragen/runtime/interval"
 )
 
-// MaxSteps bounds the steps of the features, and MaxOperations those and the terms of their sums together.
-const MaxSteps, MaxOperations = 1 << 15, 1 << 19
+const (
+	// MaxSteps bounds the steps of the features.
+	MaxSteps = 1 << 15
+	// MaxOperations bounds those and the terms of their sums together.
+	MaxOperations = 1 << 19
+)
 
 // Features are functions of the state that V may depend on beside z, as a straight-line program. Any will do: they need
 // not be parts of f. The values are numbered from 0: the state, then one for each step. The last Count of them are the features.
