@@ -46,6 +46,20 @@ func (b *Builder) Approximate(f tape.Function, x Float) (value, slope Float) {
 
 // Field returns about f(x) and Df(x), by rows, at the middle of each parameter's range.
 func (b *Builder) Field(t *tape.Tape, x []Float) (f, jacobian []Float) {
+	f, along := b.Linearise(t, x)
+	jacobian = make([]Float, t.Dim*t.Dim)
+	for j := range t.Dim {
+		direction := make([]Float, t.Dim)
+		direction[j] = b.Const(1)
+		for i, derivative := range along(direction) {
+			jacobian[i*t.Dim+j] = derivative
+		}
+	}
+	return f, jacobian
+}
+
+// Linearise returns about a tape's outputs at x, and a function for their derivatives along a direction.
+func (b *Builder) Linearise(t *tape.Tape, x []Float) (outputs []Float, along func(direction []Float) []Float) {
 	values := make([]Float, len(t.Nodes))
 	// Each node's derivative is the sum of its partials times its operands' derivatives.
 	partials, operands := make([][]Float, len(t.Nodes)), make([][]int, len(t.Nodes))
@@ -67,18 +81,14 @@ func (b *Builder) Field(t *tape.Tape, x []Float) (f, jacobian []Float) {
 			values[i], partials[i], operands[i] = value, []Float{slope}, []int{node.A}
 		}
 	}
-	jacobian = make([]Float, t.Dim*t.Dim)
-	for j := range t.Dim {
+	return gather(values, t.Outputs), func(direction []Float) []Float {
 		derivatives := make([]Float, len(t.Nodes))
-		derivatives[j] = b.Const(1)
+		copy(derivatives, direction)
 		for i := t.Dim; i < len(t.Nodes); i++ {
 			derivatives[i] = b.Dot(partials[i], gather(derivatives, operands[i]))
 		}
-		for i, node := range t.Outputs {
-			jacobian[i*t.Dim+j] = derivatives[node]
-		}
+		return gather(derivatives, t.Outputs)
 	}
-	return gather(values, t.Outputs), jacobian
 }
 
 func gather[T any](list []T, positions []int) []T {

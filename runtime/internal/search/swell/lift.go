@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"example.com/contragen/runtime/internal/check/lanes"
-	"example.com/contragen/runtime/internal/check/tape"
 	"example.com/contragen/runtime/internal/support/dense"
 )
 
@@ -15,34 +14,8 @@ func (s *search) lift(b *lanes.Builder, x []lanes.Float) (lifted, rates []lanes.
 		state = append(state, b.Add(x[i], b.Const(s.centre[i])))
 	}
 	f, _ := b.Field(s.Model.Tape(), state)
-	y, rates := tangents(b, s.program, state, f)
-	return slices.Concat(x, y), slices.Concat(f, rates)
-}
-
-// tangents returns a tape's outputs, and their rates along a velocity.
-func tangents(b *lanes.Builder, t *tape.Tape, x, velocity []lanes.Float) (outputs, outputRates []lanes.Float) {
-	values, rates := slices.Clone(x), slices.Clone(velocity)
-	for _, node := range t.Nodes[t.Dim:] {
-		var value, rate lanes.Float
-		switch node.Op {
-		case tape.Linear:
-			weights, parts, partRates := []lanes.Float{b.Const(node.Constant.Mid())}, []lanes.Float{b.Const(1)}, []lanes.Float{{}}
-			for _, term := range node.Terms {
-				weights, parts, partRates = append(weights, b.Const(term.Weight.Mid())), append(parts, values[term.Node]), append(partRates, rates[term.Node])
-			}
-			value, rate = b.Dot(weights, parts), b.Dot(weights, partRates)
-		case tape.Product:
-			value, rate = b.Mul(values[node.A], values[node.B]), b.Add(b.Mul(values[node.A], rates[node.B]), b.Mul(rates[node.A], values[node.B]))
-		case tape.Apply:
-			value, rate = b.Approximate(node.Function, values[node.A])
-			rate = b.Mul(rate, rates[node.A])
-		}
-		values, rates = append(values, value), append(rates, rate)
-	}
-	for _, node := range t.Outputs {
-		outputs, outputRates = append(outputs, values[node]), append(outputRates, rates[node])
-	}
-	return outputs, outputRates
+	y, along := b.Linearise(s.program, state)
+	return slices.Concat(x, y), slices.Concat(f, along(f))
 }
 
 // witnessesAt returns the witnesses of states at which the check has given up.
