@@ -47,8 +47,8 @@ func capitalized(name string) string { return strings.ToUpper(name[:1]) + name[1
 
 func (m Machine) portable(file *jen.File) {
 	file.Const().DefsFunc(func(names *jen.Group) {
-		names.Id("opStop").Id("opcode").Op("=").Iota()
-		for _, k := range m.Kernels {
+		names.Id("op" + capitalized(m.Kernels[0].Name)).Id("opcode").Op("=").Iota()
+		for _, k := range m.Kernels[1:] {
 			names.Id("op" + capitalized(k.Name))
 		}
 	})

@@ -2,7 +2,7 @@
 //
 // A Builder states straight-line code in a few fixed primitives, Compile turns it into a
 // Program, and a Machine runs that as machine code or in portable Go. All give the same bits, but
-// for those of a NaN, and but that Go for x86 rounds each product of a sum unless GOAMD64 is v3.
+// for those of a NaN, and but that portable Go need not fuse the multiply-adds of a sum.
 //
 // A ball is invalid if a part of it is NaN or infinite. Every operation on an
 // invalid ball gives an invalid one, unless it is dropped as the program is built:

@@ -5,8 +5,7 @@ package lanes
 import "math"
 
 const (
-	opStop opcode = iota
-	opDot1
+	opDot1 opcode = iota
 	opDot2
 	opDot3
 	opDot4

@@ -38,7 +38,7 @@ func (s *Subject) simulation(ctx context.Context, job pipeline.Job) (*Trial, err
 	err := run()
 	return &Trial{
 		Run: run, Units: estimate.Steps, size: fmt.Sprint(simulatedSolutions, " solutions"),
-		// Every instruction set gives the same bits.
+		// Both are counts, which the different rounding of portable Go is most unlikely to change.
 		outcome: func() outcome { return values{[]float64{estimate.Volume, float64(estimate.Steps)}, 0} },
 	}, err
 }
